@@ -1,0 +1,195 @@
+"""The whole chain: health to SF scores to absence, days off and employment."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from prodloss.arrays import Array, Integers
+from prodloss.chain import equations
+from prodloss.chain.equations import Linear, Variables
+from prodloss.chain.model_file import ModelFile, Regression
+from prodloss.chain.names import (
+    ADJUSTMENTS,
+    DIMENSIONS,
+    MEASURES,
+    SF_SCORES,
+    STAGES,
+    Adjustment,
+    Health,
+    Stage,
+)
+from prodloss.chain.people import People
+from prodloss.chain.scatter import Scatter
+from prodloss.errors import one_of
+
+_BLOCK_CELLS = 24_000
+"""People times draws in one step: enough to amortise NumPy's calls, few enough to stay in the CPU's cache."""
+
+
+@dataclass(frozen=True)
+class Choices:
+    """A model file, with the regression chosen for each logit and the adjustments in force."""
+
+    model: ModelFile
+    off_sick: str
+    employment: str
+    adjust: tuple[Adjustment, ...]
+
+    @classmethod
+    def of(
+        cls,
+        model: ModelFile,
+        off_sick: str | None = None,
+        employment: str | None = None,
+        adjust: str | Iterable[str] | None = None,
+    ) -> "Choices":
+        """Check the user's choices. None stands for the model file's own."""
+
+        def chosen(stage: Stage, name: str | None, flag: str) -> str:
+            offered = model.stages[stage]
+            return offered.default if name is None else one_of(name, offered.models, flag)
+
+        names = model.adjust if adjust is None else [adjust] if isinstance(adjust, str) else adjust
+        wanted = {one_of(name, ADJUSTMENTS, "--adjust") for name in names}
+        return cls(
+            model,
+            chosen("off_sick", off_sick, "--off-sick"),
+            chosen("employment", employment, "--employment"),
+            tuple(name for name in ADJUSTMENTS if name in wanted),
+        )
+
+    def as_model_file(self) -> ModelFile:
+        """The model file with these choices as its defaults."""
+        stages = dict(self.model.stages)
+        stages["off_sick"] = stages["off_sick"].model_copy(update={"default": self.off_sick})
+        stages["employment"] = stages["employment"].model_copy(update={"default": self.employment})
+        return self.model.model_copy(update={"stages": stages, "adjust": list(self.adjust)})
+
+    def name(self, stage: Stage, health: Health) -> str:
+        """The name of the regression that a stage uses for this health input."""
+        return {
+            "mapping": "index" if health == "index" else "dimensions",
+            "off_sick": self.off_sick,
+            "days_off": self.model.stages["days_off"].default,
+            "employment": self.employment,
+        }[stage]
+
+    def regression(self, stage: Stage, health: Health) -> Regression:
+        return self.model.stages[stage].models[self.name(stage, health)]
+
+
+@dataclass(frozen=True)
+class Chain:
+    """The chosen equations, for one kind of health input and some draws of their coefficients.
+
+    Attributes
+    ----------
+    drawn : mapping of stage to array of shape (draws, coefficients)
+        A stage that is left out takes its point estimates, as one draw.
+    """
+
+    choices: Choices
+    health: Health
+    drawn: Mapping[Stage, Array] = field(default_factory=dict)
+
+    @cached_property
+    def regressions(self) -> dict[Stage, Regression]:
+        return {stage: self.choices.regression(stage, self.health) for stage in STAGES}
+
+    @property
+    def draws(self) -> int:
+        return max((len(values) for values in self.drawn.values()), default=1)
+
+    @property
+    def recodes_sex(self) -> bool:
+        """Whether the ``sex-coding`` adjustment is in force and has something to adjust."""
+        return "sex-coding" in self.choices.adjust and self.regressions["employment"].sex_coded_1_2
+
+    @cached_property
+    def coefficients(self) -> dict[str, Linear]:
+        """Each equation's coefficients, by the name of its outcome."""
+        arranged = {}
+        for stage, regression in self.regressions.items():
+            values = self.drawn.get(stage, regression.column("value"))
+            values = np.broadcast_to(values, (self.draws, values.shape[-1]))
+            start = 0
+            for outcome, equation in regression.equations.items():
+                stop = start + len(equation.coefficients)
+                arranged[outcome] = Linear.arrange(equation, values[:, start:stop])
+                start = stop
+        return arranged
+
+    @cached_property
+    def scatter(self) -> dict[str, Scatter]:
+        """The quadrature for each probability. Empty without the ``mapping-scatter`` adjustment."""
+        if "mapping-scatter" not in self.choices.adjust:
+            return {}
+        return {
+            outcome: Scatter.over(self.regressions["mapping"], equation)
+            for regression in (self.regressions["off_sick"], self.regressions["employment"])
+            for outcome, equation in regression.equations.items()
+        }
+
+    def evaluate(self, people: People) -> dict[str, Array]:
+        """Every result that depends on a coefficient and whose inputs are known, as (people, draws) arrays."""
+        b, group = self.coefficients, people.group
+        x = {name: values[:, None] for name, values in people.variables.items()}
+        mapped = self.health != "sf"
+        results = self._sf_scores(x, group, SF_SCORES) if mapped else {}
+        x |= results
+
+        if b["p_off_sick"].can_use(x, group):
+            results["p_off_sick"] = self._probability("p_off_sick", x, group, mapped)
+        if b["days_if_off_sick"].can_use(x, group):
+            days = equations.days_if_off_sick(x, group, b["days_if_off_sick"])
+            if "truncated-mean" in self.choices.adjust:
+                days = equations.truncated_mean(days, np.exp(b["ln_alpha"].intercepts.T))
+            results["days_if_off_sick"] = days
+            if "p_off_sick" in results:
+                results["days_off"] = results["p_off_sick"] * days
+        if b["p_working"].can_use(x, group):
+            results["p_working"] = self._probability("p_working", x, group, mapped)
+            if (healthy := self._working_in_full_health(x, group)) is not None:
+                results["working_loss"] = healthy - results["p_working"]
+        return results
+
+    def blocks(self, people: People) -> Iterator[tuple[slice, dict[str, Array]]]:
+        """`evaluate` a few rows at a time, so that memory does not grow with people times draws."""
+        step = max(1, _BLOCK_CELLS // self.draws)
+        for start in range(0, len(people), step):
+            rows = slice(start, start + step)
+            yield rows, self.evaluate(people[rows])
+
+    def outcomes(self, people: People) -> list[str]:
+        """The names that `evaluate` gives for people like these."""
+        return list(self.evaluate(people[:0]))
+
+    def predict(self, people: People) -> dict[str, Array]:
+        """Every measure, from the first draw, as (people,) arrays. NaN where an input is unknown."""
+        results = {name: np.full(len(people), np.nan) for name in MEASURES}
+        for name in results.keys() & people.variables.keys():
+            results[name][:] = people.variables[name]
+        for rows, block in self.blocks(people):
+            for name, values in block.items():
+                results[name][rows] = values[:, 0]
+        return results
+
+    def _sf_scores(self, x: Variables, group: Integers | None, scores: Iterable[str]) -> dict[str, Array]:
+        b = self.coefficients
+        return {s: equations.linear_predictor(x, group, b[s]) for s in scores if b[s].can_use(x, group)}
+
+    def _probability(self, outcome: str, x: Variables, group: Integers | None, mapped: bool) -> Array:
+        if outcome == "p_working" and self.recodes_sex:
+            x = {**x, "female": x["female"] + 1}
+        if mapped and self.scatter:
+            return self.scatter[outcome].mean_probability(x, group, self.coefficients[outcome])
+        return equations.probability(x, group, self.coefficients[outcome])
+
+    def _working_in_full_health(self, x: Variables, group: Integers | None) -> Array | None:
+        b = self.coefficients["p_working"]
+        ones = np.ones((1, 1))
+        healthy = {"age": x["age"], "female": x["female"], **dict.fromkeys((*DIMENSIONS, "eq5d_index"), ones)}
+        healthy |= self._sf_scores(healthy, group, [s for s in SF_SCORES if any(t.variable == s for t in b.terms)])
+        return self._probability("p_working", healthy, group, mapped=True) if b.can_use(healthy, group) else None

@@ -1,0 +1,124 @@
+"""One function for each equation of RR0008.
+
+Coefficients have a leading draw axis, and a point estimate is one draw. A variable has shape (people, 1),
+or (people, draws) if it was itself predicted. Every result has shape (people, draws).
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from prodloss.arrays import Array, Integers
+from prodloss.chain.model_file import Coefficient, Equation
+from prodloss.chain.names import CASE_MIX, N_GROUPS
+from prodloss.chain.people import People
+
+Variables = Mapping[str, Array]
+
+_SMALLEST = 1e-9
+"""An extreme draw can push a mapped score to zero or below. The term then takes its limit from above."""
+
+
+@dataclass(frozen=True)
+class Linear:
+    """An equation's coefficients, arranged for arithmetic.
+
+    Attributes
+    ----------
+    terms : tuple of Coefficient
+        The terms that have a variable.
+    slopes : array of shape (draws, terms)
+    intercepts : array of shape (draws, groups + 1), or (draws, 1) without ICD terms
+        The constant plus each group's effect, then the case mix's. NaN for a group that the data lacked.
+    """
+
+    terms: tuple[Coefficient, ...]
+    slopes: Array
+    intercepts: Array
+
+    @classmethod
+    def arrange(cls, equation: Equation, values: Array) -> "Linear":
+        """Arrange ``values``, of shape (draws, coefficients) and in the equation's order."""
+        listed = equation.coefficients
+        intercepts = values[:, [c.is_constant for c in listed]]
+        if equation.group_sizes is not None:
+            sizes = np.array(equation.group_sizes)
+            effects = np.zeros((len(values), N_GROUPS + 1))
+            for i, coefficient in enumerate(listed):
+                if coefficient.group is not None:
+                    effects[:, coefficient.group] = values[:, i]
+            effects[:, CASE_MIX] = (effects[:, :N_GROUPS] * sizes).sum(axis=1) / sizes.sum()
+            effects[:, np.flatnonzero(sizes == 0)] = np.nan
+            intercepts = intercepts + effects
+        slopes = values[:, [c.variable is not None for c in listed]]
+        terms = tuple(c for c in listed if c.variable is not None)
+        return cls(terms, np.asfortranarray(slopes), np.asfortranarray(intercepts))
+
+    @property
+    def needs_group(self) -> bool:
+        return self.intercepts.shape[1] > 1
+
+    def can_use(self, x: Variables, group: Integers | None) -> bool:
+        """Whether everything that the equation reads is known."""
+        return all(term.variable in x for term in self.terms) and (group is not None or not self.needs_group)
+
+
+def term_values(term: Coefficient, x: Array, floor: float | None = None) -> Array:
+    """``z**power * ln(z)**logs`` with ``z = (x + shift) / scale``.
+
+    ``floor`` is the least x, and applies only if the term needs a positive argument.
+    """
+    z = x + term.shift if term.shift else x
+    if term.scale != 1:
+        z = z / term.scale
+    if term.needs_positive:
+        z = np.maximum(z, _SMALLEST if floor is None else max((floor + term.shift) / term.scale, _SMALLEST))
+    if term.power == 0:
+        return np.log(z) ** term.logs
+    powered = z if term.power == 1 else z**term.power if term.power > 0 else 1 / z**-term.power
+    return powered * np.log(z) ** term.logs if term.logs else powered
+
+
+def design_matrix(terms: Sequence[Coefficient], people: People) -> Array:
+    """Each term's value for each person, shape (people, terms)."""
+
+    def column(term: Coefficient) -> Array:
+        if term.variable:
+            return term_values(term, people.variables[term.variable])
+        return np.ones(len(people)) if term.is_constant else np.where(people.group == term.group, 1.0, 0.0)
+
+    return np.column_stack([column(term) for term in terms])
+
+
+def linear_predictor(
+    x: Variables, group: Integers | None, b: Linear, floors: Mapping[str, float] | None = None
+) -> Array:
+    """xb. By itself this is the mapping to SF-6D, PCS or MCS (equations 1 to 3)."""
+    total = b.intercepts.T[group if b.needs_group else np.zeros(len(x["age"]), dtype=np.intp)]
+    product = np.empty_like(total)
+    for term, slope in zip(b.terms, b.slopes.T, strict=True):
+        assert term.variable is not None
+        floor = floors.get(term.variable) if floors else None
+        total += np.multiply(term_values(term, x[term.variable], floor), slope, out=product)
+    return total
+
+
+def probability(x: Variables, group: Integers | None, b: Linear, floors: Mapping[str, float] | None = None) -> Array:
+    """The logit of being off work sick (equation 6), or of doing paid work (8 and 9), last week."""
+    with np.errstate(over="ignore"):
+        return 1 / (1 + np.exp(-linear_predictor(x, group, b, floors)))
+
+
+def days_if_off_sick(x: Variables, group: Integers | None, b: Linear) -> Array:
+    """Days off in six weeks for someone who was off sick (equation 7).
+
+    As in the report this is exp(xb), the negative binomial's mean before truncation at zero.
+    """
+    with np.errstate(over="ignore"):
+        return np.exp(linear_predictor(x, group, b))
+
+
+def truncated_mean(mean: Array, alpha: Array | float) -> Array:
+    """The mean of a negative binomial (NB2) among its values above zero."""
+    return mean / -np.expm1(-np.log1p(alpha * mean) / alpha)

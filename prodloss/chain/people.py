@@ -1,0 +1,59 @@
+"""The chain's input: checked numbers, one array a variable."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from prodloss.arrays import Array, Integers, Mask
+
+
+@dataclass(frozen=True)
+class People:
+    """Some people.
+
+    Attributes
+    ----------
+    variables : mapping of name to array of shape (n,)
+        ``age`` in years, ``female`` as 0 or 1, and one health input: the five EQ-5D-3L levels with their
+        ``eq5d_index``, the index alone, or any of ``sf6d``, ``pcs`` and ``mcs``.
+    group : integer array of shape (n,), or None
+        The ICD group, or `CASE_MIX`. None where the diagnosis is unknown.
+    """
+
+    variables: Mapping[str, Array]
+    group: Integers | None
+
+    def __len__(self) -> int:
+        return len(self.variables["age"])
+
+    def __getitem__(self, rows: slice | Integers | Mask) -> "People":
+        group = None if self.group is None else self.group[rows]
+        return People({name: values[rows] for name, values in self.variables.items()}, group)
+
+    def aged(self, years: Array) -> "People":
+        """The same people, older by ``years``."""
+        return People({**self.variables, "age": self.variables["age"] + years}, self.group)
+
+    def distinct(self, within: Integers | None = None) -> tuple[Integers, Integers]:
+        """Find the people who are alike in everything, and in ``within``.
+
+        Returns the row of one person of each kind, sorted by ``within`` and then by their values, and
+        each row's position in that list.
+        """
+        keys = [key for key in (*self.variables.values(), self.group, within) if key is not None]
+        order = np.lexsort(keys)
+        starts = np.zeros(len(order), dtype=bool)
+        starts[:1] = True
+        for key in keys:
+            ordered = key[order]
+            starts[1:] |= ordered[1:] != ordered[:-1]
+        kind = np.empty(len(order), dtype=np.intp)
+        kind[order] = np.cumsum(starts) - 1
+        return order[starts], kind
+
+    @staticmethod
+    def concatenate(parts: "list[People]") -> "People":
+        groups = [part.group for part in parts if part.group is not None]
+        variables = {name: np.concatenate([p.variables[name] for p in parts]) for name in parts[0].variables}
+        return People(variables, np.concatenate(groups) if groups else None)

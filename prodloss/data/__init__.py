@@ -1,0 +1,12 @@
+"""Published models and tables. README.md in this folder cites each file."""
+
+import csv
+from pathlib import Path
+
+FOLDER = Path(__file__).parent
+
+
+def rows(name: str) -> list[dict[str, str]]:
+    """The rows of a bundled CSV file."""
+    with (FOLDER / name).open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))

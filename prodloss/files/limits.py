@@ -1,0 +1,38 @@
+"""The stated limits on what is read and written. Each is well above what real files need."""
+
+_MB = 1024 * 1024
+
+LINE_BYTES = 4 * _MB
+"""One record of a text table."""
+
+COLUMNS = 32_767
+"""Columns in a table: as many as Stata/SE can hold."""
+
+EXPANSION_RATIO = 500
+EXPANSION_FREE_BYTES = 64 * _MB
+"""Compressed data may grow to the larger of this size and `EXPANSION_RATIO` times its own."""
+
+IN_MEMORY_BYTES = 2048 * _MB
+"""The expanded size of a workbook or other file that its reader must hold whole."""
+
+SHEET_CELLS = 50_000_000
+"""Rows times columns of a sheet, from A1 to its last filled cell."""
+
+DOCUMENT_BYTES = 16 * _MB
+DOCUMENT_DEPTH = 16
+"""Size and nesting of a model file or instrument file."""
+
+XLSX_ROWS = 1_048_575
+XLSX_COLUMNS = 16_384
+XLSX_CELL_CHARACTERS = 32_767
+"""Excel's own limits on a sheet; the header takes one more row."""
+
+
+def size(n_bytes: int) -> str:
+    """A limit in bytes as the docs and messages give it."""
+    return f"{n_bytes // _MB:,} MiB"
+
+
+def expanded_bytes(compressed_bytes: int) -> int:
+    """How far a compressed file of this size may expand."""
+    return max(EXPANSION_FREE_BYTES, EXPANSION_RATIO * compressed_bytes)

@@ -1,0 +1,191 @@
+"""Read CSV and its relatives, a block at a time, with every cell kept as text.
+
+Polars parses a block once it is known to be a perfect grid. Any other block goes to the standard library's
+strict parser, which is slower but can name the line that is wrong. Polars alone would pad a short row.
+"""
+
+import csv
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
+import polars as pl
+
+from prodloss.errors import InputError, counted, quoted
+from prodloss.files import limits
+from prodloss.files.dialect import TITLE_ROWS, Dialect, HeaderScore, is_blank, sniff
+from prodloss.files.encoding import utf8_blocks
+from prodloss.files.source import Source
+from prodloss.files.table import SAMPLE_ROWS, Chunk, Layout, Table, unique_names
+
+_NEWLINE, _RETURN, _QUOTE = b'\n\r"'
+
+
+def read_delimited(source: Source, score: HeaderScore, encoding: str | None) -> Table:
+    """Open a text table."""
+    remarks: dict[str, str] = {}
+    dialect = sniff(_first_lines(source, encoding), score, source.name)
+    if dialect.header_line > 1:
+        remarks["header"] = f"The header is on line {dialect.header_line}; the lines above it were skipped."
+    every = unique_names(dialect.headers)
+    sample = _frame([row for row in dialect.sample if len(row) == len(every)], list(every))
+    headers = {name: header for name, header in every.items() if header.strip() or sample[name].count()}
+
+    def chunks() -> Iterator[Chunk]:
+        parser, skipped = _Parser(source.name, dialect, list(every), remarks), 0
+        for frame, progress in parser.frames(utf8_blocks(source, encoding, remarks)):
+            for name in every.keys() - headers.keys():
+                if frame[name].str.strip_chars().str.len_bytes().sum():
+                    raise InputError(
+                        f"column {frame.get_column_index(name) + 1} of {source.name} has values but no header. "
+                        "Give it one, or remove it."
+                    )
+            kept = without_blank_rows(frame.select(list(headers)))
+            if skipped := skipped + frame.height - kept.height:
+                remarks["blank"] = f"Skipped {counted(skipped, 'blank row')}."
+            if kept.height:
+                yield Chunk(kept, progress)
+
+    layout = Layout(headers, sample.get_column, decimal_comma=dialect.separator == ";")
+    return Table(source.name, layout, chunks, remarks)
+
+
+def without_blank_rows(frame: pl.DataFrame) -> pl.DataFrame:
+    """Drop the rows that have nothing but spaces in them."""
+    blank = pl.repeat(True, frame.height, eager=True)
+    for column in frame:
+        blank &= column.str.strip_chars().fill_null("") == "" if column.dtype == pl.String else column.is_null()
+        if not blank.any():
+            return frame
+    return frame.filter(~blank)
+
+
+def _first_lines(source: Source, encoding: str | None) -> list[str]:
+    start = b""
+    for block, _ in utf8_blocks(source, encoding, {}):
+        start += block
+        if len(start) > limits.LINE_BYTES or start.count(b"\n") > TITLE_ROWS:
+            break
+    if b"\0" in start[:4096]:
+        raise InputError(f"{source.name} is not a table in any format that prodloss reads. Save it as CSV.")
+    most = 10 * SAMPLE_ROWS
+    lines = b"\n".join(start.split(b"\n", most)[:most]).splitlines(keepends=True)[:most]
+    for number, line in enumerate(lines, 1):
+        if len(line) > limits.LINE_BYTES:
+            raise _too_long(source.name, number)
+    return [line.decode(errors="replace") for line in lines]
+
+
+def _too_long(name: str, line: int) -> InputError:
+    return InputError(
+        f"line {line:,} of {name} is over the limit of {limits.size(limits.LINE_BYTES)}, or opens a quote that is "
+        "never closed. Check that line."
+    )
+
+
+def _frame(rows: list[list[str]], names: list[str]) -> pl.DataFrame:
+    columns = zip(*rows, strict=True) if rows else [()] * len(names)
+    return pl.DataFrame(
+        [
+            pl.Series(name, [cell or None for cell in cells], pl.String)
+            for name, cells in zip(names, columns, strict=True)
+        ]
+    )
+
+
+class _Parser:
+    """One pass over a file's rows. ``line`` is the number of lines already consumed."""
+
+    def __init__(self, name: str, dialect: Dialect, columns: list[str], remarks: dict[str, str]) -> None:
+        self.name, self.dialect, self.columns, self.remarks = name, dialect, columns, remarks
+        self.line = 0
+
+    def frames(self, blocks: Iterator[tuple[bytes, float]]) -> Iterator[tuple[pl.DataFrame, float]]:
+        pending = b""
+        for block, progress in chain(blocks, [(None, 1.0)]):
+            pending += block or b""
+            if block is None:
+                pending = pending.removesuffix(b"\x1a")  # the end-of-file mark of DOS programs
+                pending += b"\n" if pending else b""
+            elif len(pending) > limits.LINE_BYTES and len(pending.splitlines()[0]) > limits.LINE_BYTES:
+                raise _too_long(self.name, self.line + 1)
+            cut = max(pending.rfind(b"\n"), pending.rfind(b"\r", 0, -1)) + 1
+            lines, pending = self._after_header(pending[:cut]), pending[cut:]
+            if not lines:
+                continue
+            frame = self._grid(lines)
+            if frame is None:
+                frame, unfinished = self._strict(lines, last=block is None)
+                if len(unfinished) > limits.LINE_BYTES:
+                    raise _too_long(self.name, self.line + 1)
+                pending = unfinished + pending
+            yield frame, progress
+
+    def _after_header(self, lines: bytes) -> bytes:
+        if (to_skip := self.dialect.lines_before_rows - self.line) <= 0:
+            return lines
+        skipped = b"\n".join(lines.split(b"\n", to_skip + 1)[: to_skip + 1]).splitlines(keepends=True)[:to_skip]
+        self.line += len(skipped)
+        return lines[sum(map(len, skipped)) :]
+
+    def _grid(self, lines: bytes) -> pl.DataFrame | None:
+        """Parse lines that are each one whole row, conventionally quoted. None for any others."""
+        separator, width = self.dialect.separator, len(self.columns)
+        raw = np.frombuffer(lines, dtype=np.uint8)
+        newline = raw == _NEWLINE
+        boundary = newline | (raw == ord(separator))
+        if b"\0" in lines or (b"\r" in lines and lines.count(b"\r") != lines.count(b"\r\n")):
+            return None
+        if b'"' in lines:
+            quote = raw == _QUOTE
+            inside = np.logical_xor.accumulate(quote)
+            opening, closing = np.flatnonzero(quote & inside), np.flatnonzero(quote & ~inside)
+            edge = boundary | quote
+            if (inside & newline).any() or not edge[opening - 1].all():
+                return None
+            if not (edge[closing + 1] | (raw[closing + 1] == _RETURN)).all():
+                return None
+            boundary &= ~inside
+        ends, rows = np.flatnonzero(boundary), int(np.count_nonzero(newline))
+        if len(ends) != rows * width or not newline[ends[width - 1 :: width]].all():
+            return None
+        # The stand-in header keeps Polars from taking a row's first bytes for a byte-order mark or compression.
+        header = separator.join(f"c{i}" for i in range(width)).encode() + b"\n"
+        frame = pl.read_csv(header + lines, separator=separator, infer_schema=False)
+        if frame.height != rows:
+            return None
+        if b'""' in lines:
+            frame = frame.select(pl.all().replace("", None))
+        frame.columns = self.columns
+        self.line += rows
+        return frame
+
+    def _strict(self, block: bytes, last: bool) -> tuple[pl.DataFrame, bytes]:
+        """Parse any lines. Also returns those of a row that the block ends in the middle of."""
+        lines = block.splitlines(keepends=True)
+        reader = csv.reader((line.decode() for line in lines), delimiter=self.dialect.separator, strict=True)
+        rows, done, width = [], 0, len(self.columns)
+        try:
+            for row in reader:
+                if reader.line_num > done + 1:
+                    self.remarks.setdefault(
+                        "multiline",
+                        f"A quoted cell runs from line {self.line + done + 1:,} to line "
+                        f"{self.line + reader.line_num:,}; those lines were read as one row.",
+                    )
+                if len(row) != width and not is_blank(row):
+                    raise InputError(
+                        f"line {self.line + done + 1:,} of {self.name} has {counted(len(row), 'field')}, and the "
+                        f"header has {width}. Mend or remove that line; a cell that holds the separator "
+                        f"{quoted(self.dialect.separator.replace(chr(9), 'tab'))} needs quotes around it."
+                    )
+                rows.append(row if len(row) == width else [""] * width)
+                done = reader.line_num
+        except csv.Error as error:
+            if last or "end of data" not in str(error):
+                raise InputError(
+                    f"line {self.line + done + 1:,} of {self.name} has a quote that is unclosed or out of place. "
+                    'Close it, or write a quote inside a quoted cell as "".'
+                ) from None
+        self.line += done
+        return _frame(rows, self.columns), b"".join(lines[done:])

@@ -1,0 +1,95 @@
+"""Find a table in the rows at the top of a file: its separator, its header and its columns."""
+
+import csv
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from prodloss.errors import InputError
+from prodloss.files import limits
+from prodloss.files.table import SAMPLE_ROWS
+
+HeaderScore = Callable[[Sequence[str]], int]
+"""How many of the headers that the caller hopes for are in a row."""
+
+TITLE_ROWS = 50
+"""How far down the header may be."""
+
+_SEPARATORS = ",;\t|"
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """The shape of a text table. ``headers`` has one entry for each field of a row."""
+
+    separator: str
+    header_line: int
+    lines_before_rows: int
+    headers: list[str]
+    sample: list[list[str]]
+
+
+def is_blank(row: Sequence[str]) -> bool:
+    return not "".join(row).strip()
+
+
+def header_position(rows: Sequence[Sequence[str]], score: HeaderScore) -> int:
+    """Which of some non-blank rows is the header: the most recognisable, or else the first full one."""
+    scores = [score(row) for row in rows[:TITLE_ROWS]]
+    filled = [sum(bool(cell.strip()) for cell in row) for row in rows[:TITLE_ROWS]]
+    if max(scores) >= 2:
+        return scores.index(max(scores))
+    return next(i for i, n in enumerate(filled) if n > max(filled) / 2)
+
+
+def check_width(columns: int, name: str) -> None:
+    if columns > limits.COLUMNS:
+        raise InputError(
+            f"{name} has {columns:,} columns, over the limit of {limits.COLUMNS:,}. Keep only those that you need."
+        )
+
+
+def sniff(lines: Sequence[str], score: HeaderScore, name: str) -> Dialect:
+    """The dialect under which the first lines of a file look most like a table."""
+    csv.field_size_limit(max(csv.field_size_limit(), 4 * limits.LINE_BYTES))
+    declared = re.fullmatch(r'"?sep=([^\w"\r\n])"?[,;\s]*', lines[0], re.IGNORECASE | re.ASCII) if lines else None
+    if declared and declared[1].isascii():
+        candidates = [_read(["\n", *lines[1:]], declared[1], score, name)]
+    else:
+        candidates = [_read(lines, separator, score, name) for separator in _SEPARATORS]
+
+    def merit(dialect: Dialect) -> tuple[bool, int, bool, int]:
+        width = len(dialect.headers)
+        regular = all(len(row) == width for row in dialect.sample[:-1])
+        return width > 1, score(dialect.headers), regular, width
+
+    if not (found := [dialect for dialect in candidates if dialect]):
+        raise InputError(f"{name} is empty. Give a table with a header row and at least one row under it.")
+    return max(found, key=merit)
+
+
+def _read(lines: Sequence[str], separator: str, score: HeaderScore, name: str) -> Dialect | None:
+    reader = csv.reader(lines, delimiter=separator)
+    rows: list[list[str]] = []
+    spans, previous = [], 0
+    for row in islice(reader, 10 * SAMPLE_ROWS):
+        if not is_blank(row):
+            if len(rows) < TITLE_ROWS:
+                check_width(len(row), name)
+            rows.append(row)
+            spans.append((previous + 1, reader.line_num))
+        previous = reader.line_num
+        if len(rows) == TITLE_ROWS + SAMPLE_ROWS:
+            break
+    if not rows:
+        return None
+    position = header_position(rows, score)
+    headers, sample = rows[position], rows[position + 1 :]
+
+    # Some programs end the header, or every other row, with a spare separator.
+    named = max(i for i, header in enumerate(headers) if header.strip()) + 1
+    widths = {len(row) for row in sample[: max(1, len(sample) - 1)]}
+    if len(widths) == 1 and (width := widths.pop()) >= named and all(is_blank(r[len(headers) :]) for r in sample):
+        headers = (headers + [""] * width)[:width]
+    return Dialect(separator, *spans[position], headers, sample)

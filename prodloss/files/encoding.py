@@ -1,0 +1,87 @@
+"""Turn a text file's bytes into UTF-8."""
+
+import codecs
+import re
+from collections.abc import Iterator
+
+from prodloss.errors import InputError, quoted
+from prodloss.files.source import Source
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def utf8_blocks(source: Source, encoding: str | None, remarks: dict[str, str]) -> Iterator[tuple[bytes, float]]:
+    """The source's blocks in UTF-8, without a byte-order mark.
+
+    A file with no mark is UTF-8 for as long as it can be. If it stops being so while it is still plain
+    ASCII, the rest is in a code page, and ``remarks`` says which was assumed.
+    """
+    encoding = _checked(encoding) if encoding else _marked(source.head())
+    decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
+    at_start = True
+    for block, progress in source.blocks():
+        if encoding is None and not block.isascii():
+            encoding = "utf-8" if _is_utf8(block) else _code_page(block)
+            decoder = codecs.getincrementaldecoder(encoding)()
+            if encoding != "utf-8":
+                remarks["encoding"] = (
+                    f"{source.name} is not UTF-8 and was read as {encoding}; --encoding names another."
+                )
+        if encoding is not None:
+            text = _decoded(decoder, block, source)
+            block = (text.lstrip("\ufeff") if at_start else text).encode(errors="replace")
+        at_start = False
+        yield block, progress
+    _decoded(decoder, b"", source)
+
+
+def _decoded(decoder: codecs.IncrementalDecoder, block: bytes, source: Source) -> str:
+    try:
+        return decoder.decode(block, final=not block)
+    except UnicodeError as error:
+        raise InputError(
+            f"{source.name} is cut short, mixes encodings, or is not in the one assumed ({error}). "
+            "Name its encoding, for example --encoding windows-1252, or save it as UTF-8."
+        ) from None
+
+
+def _checked(encoding: str) -> str:
+    try:
+        b"a".decode(encoding, "ignore")
+    except (LookupError, ValueError):
+        raise InputError(f"--encoding cannot be {quoted(encoding)}. Try utf-8, utf-16 or windows-1252.") from None
+    return encoding
+
+
+def _marked(head: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 20:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _is_utf8(block: bytes) -> bool:
+    try:
+        return not codecs.getincrementaldecoder("utf-8")().decode(block).isascii()
+    except UnicodeDecodeError:
+        return False
+
+
+def _code_page(block: bytes) -> str:
+    """Windows-1252, unless whole words are outside ASCII: on a few accents a detector only guesses."""
+    foreign_words = re.findall(rb"[\x80-\xff]{4,}", block[:200_000])
+    if len(foreign_words) < 3 and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", block):
+        return "windows-1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(b"\n".join([line for line in block.splitlines() if not line.isascii()][:500])).best()
+    return best.encoding if best and not best.encoding.startswith("utf") else "latin-1"

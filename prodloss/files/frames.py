@@ -1,0 +1,79 @@
+"""Data frames from Python callers, pandas or Polars, seen as tables."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+
+from prodloss.errors import InputError
+from prodloss.files.table import SAMPLE_ROWS, Layout, Table, unique_names
+
+Frame = pd.DataFrame | pl.DataFrame
+
+
+class FrameSource:
+    """A caller's frame. Only the columns that are asked for are converted, so no other can get in the way."""
+
+    def __init__(self, frame: object) -> None:
+        if not isinstance(frame, pd.DataFrame | pl.DataFrame):
+            raise InputError(
+                f"expected a pandas or Polars DataFrame with named columns, and got {type(frame).__name__}. "
+                'In a pipeline, call set_output(transform="pandas") so that earlier steps keep the names.'
+            )
+        self.frame: Frame = frame
+        headers = unique_names([str(column) for column in frame.columns])
+        self._positions = {name: position for position, name in enumerate(headers)}
+        self.layout = Layout(headers, lambda name: self._column(name, SAMPLE_ROWS))
+
+    def select(self, names: Iterable[str]) -> pl.DataFrame:
+        """These columns. The frame keeps its length even if there are none."""
+        columns = [self._column(name, len(self.frame)) for name in dict.fromkeys(names)]
+        return pl.DataFrame(columns or [pl.int_range(len(self.frame), eager=True)])
+
+    def table(self, name: str) -> Table:
+        """The whole frame as a table."""
+        return Table.of_frame(name, self.select(self.layout.headers), self.layout.headers)
+
+    def row_name(self, position: int) -> str:
+        """A row as the caller would look it up."""
+        if isinstance(self.frame, pl.DataFrame):
+            return f"row {position}"
+        label = self.frame.index[position : position + 1].tolist()[0]
+        return f"row {label!r}" + ("" if repr(label) == str(position) else f" (position {position})")
+
+    def like(self, results: pl.DataFrame, same_rows: bool = True) -> Frame:
+        """Results as the caller's kind of frame, and on the caller's index if they are for the same rows."""
+        if isinstance(self.frame, pl.DataFrame):
+            return results
+        converted = pd.DataFrame({column.name: _to_pandas(column) for column in results}, copy=False)
+        if same_rows:
+            converted.index = self.frame.index
+        return converted
+
+    def _column(self, name: str, rows: int) -> pl.Series:
+        if isinstance(self.frame, pl.DataFrame):
+            return self.frame.to_series(self._positions[name]).head(rows).alias(name)
+        return _from_pandas(self.frame.iloc[:rows, self._positions[name]]).alias(name)
+
+
+def _from_pandas(column: "pd.Series[Any]") -> pl.Series:
+    try:
+        converted = pl.from_pandas(column.reset_index(drop=True).rename("values"))
+        if not converted.dtype.is_nested() and converted.dtype != pl.Object:
+            return converted
+    except (pa.ArrowException, pl.exceptions.PolarsError, ValueError, TypeError, OverflowError):
+        pass  # Numbers and text in one column, or objects of other kinds: read what they print as.
+    missing = column.isna().to_numpy()
+    texts = (str(value).encode(errors="replace").decode() for value in column)
+    return pl.Series([None if gone else text for gone, text in zip(missing, texts, strict=True)], dtype=pl.String)
+
+
+def _to_pandas(column: pl.Series) -> Any:
+    if column.dtype.is_float():
+        return column.to_numpy(writable=True)
+    if column.dtype.is_integer() and column.dtype != pl.Int64:
+        return pd.arrays.IntegerArray(column.fill_null(0).to_numpy().astype(np.int64), column.is_null().to_numpy())
+    return column.to_pandas()

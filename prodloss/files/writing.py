@@ -1,0 +1,114 @@
+"""Write a table, given in chunks, in the format that the file's extension names."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import IO
+
+import polars as pl
+
+from prodloss.errors import InputError, quoted
+from prodloss.files.atomic import replacing
+
+FORMATS = (".csv", ".tsv", ".xlsx", ".parquet", ".json")
+
+_FORMULA = r"^[=+\-@\t\r]"
+_HARMLESS = r"^([+-]?([0-9]+([.,][0-9]+)*[.,]?|[.,][0-9]+)([eE][+-]?[0-9]+)?%?|[+-]+) *$"
+
+
+def check_format(path: Path, formats: tuple[str, ...] = FORMATS) -> str:
+    """The extension of an output file, if it is one of these."""
+    if path.suffix.lower() not in formats:
+        raise InputError(f"the output {quoted(path, 200)} must end in {' or '.join(formats)}, which picks its format.")
+    return path.suffix.lower()
+
+
+def write_table(
+    frames: Iterable[pl.DataFrame],
+    path: Path,
+    headers: Mapping[str, str] | None = None,
+    raw_text: bool = False,
+) -> None:
+    """Write one or more frames with the same columns. The file appears whole or not at all.
+
+    ``headers`` gives columns a header other than their name, in the formats that allow blank or repeated ones.
+    """
+    suffix = check_format(path)
+    with replacing(path) as partial:
+        if suffix == ".parquet":
+            from prodloss.files.parquet import write_parquet
+
+            write_parquet(frames, partial)
+        elif suffix == ".xlsx":
+            from prodloss.files.xlsx import write_xlsx
+
+            write_xlsx(map(flattened, frames), partial, headers or {})
+        else:
+            with partial.open("wb") as file:
+                if suffix == ".json":
+                    _write_json(frames, file)
+                else:
+                    write_csv(frames, file, "\t" if suffix == ".tsv" else ",", headers, raw_text)
+
+
+def write_csv(
+    frames: Iterable[pl.DataFrame],
+    file: IO[bytes],
+    separator: str = ",",
+    headers: Mapping[str, str] | None = None,
+    raw_text: bool = False,
+) -> None:
+    """Write UTF-8 text. Unless ``raw_text``, a cell that a spreadsheet would run gets a leading apostrophe."""
+    for position, frame in enumerate(frames):
+        if position == 0:
+            names = [(headers or {}).get(name, name) for name in frame.columns]
+            line = io.StringIO()
+            csv.writer(line, delimiter=separator).writerow(names if raw_text else map(_defused_header, names))
+            file.write(line.getvalue().removesuffix("\r\n").encode() + b"\n")
+        frame = flattened(frame)
+        # By way of memory, since Polars would report a full disk or a closed pipe without its error number.
+        buffer = io.BytesIO()
+        (frame if raw_text else _defused(frame)).write_csv(buffer, separator=separator, include_header=False)
+        file.write(buffer.getbuffer())
+
+
+def flattened(frame: pl.DataFrame, keep_nested: bool = False) -> pl.DataFrame:
+    """The frame with text in place of the types that a cell cannot hold."""
+    changed = []
+    for name, dtype in frame.schema.items():
+        if dtype in (pl.Categorical, pl.Enum):
+            changed.append(frame[name].cast(pl.String))
+        elif dtype.is_nested() and not keep_nested:
+            texts = [None if v is None else json.dumps(v, default=str) for v in frame[name].to_list()]
+            changed.append(pl.Series(name, texts, pl.String))
+        elif dtype == pl.Binary:
+            changed.append(frame[name].bin.encode("hex"))
+        elif dtype == pl.Duration:
+            changed.append(frame[name].dt.to_string())
+    return frame.with_columns(changed) if changed else frame
+
+
+def _defused_header(text: str) -> str:
+    return f"'{text}" if re.match(_FORMULA, text) and not re.match(_HARMLESS, text) else text
+
+
+def _defused(frame: pl.DataFrame) -> pl.DataFrame:
+    suspects = frame.select(pl.col(pl.String).str.contains(_FORMULA).any())
+    return frame.with_columns(
+        pl.when(cell.str.contains(_FORMULA) & ~cell.str.contains(_HARMLESS))
+        .then(pl.lit("'") + cell)
+        .otherwise(cell)
+        .alias(name)
+        for name, cell in ((column.name, pl.col(column.name)) for column in suspects if column.item())
+    )
+
+
+def _write_json(frames: Iterable[pl.DataFrame], file: IO[bytes]) -> None:
+    separator = b"[\n"
+    for frame in frames:
+        file.write(separator + flattened(frame, keep_nested=True).write_ndjson().rstrip().replace("\n", ",\n").encode())
+        separator = b",\n"
+    file.write(b"\n]\n")

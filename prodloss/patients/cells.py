@@ -1,0 +1,182 @@
+"""Read a column by parsing each of its distinct values once."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from prodloss.arrays import Array, Integers, Mask
+from prodloss.errors import InputError, quoted
+from prodloss.files.table import Labels, number_text
+
+MISSING = "missing"
+_MISSING_MARKS = {"", ".", "..", "*", "-", "?", "na", "n/a", "#n/a", "<na>", "nan", "null", "nat"}
+_MISSING_WORDS = re.compile(
+    r"\b(missing|unknown|refus|declin|suppress|do ?n[o']t know|no answer|prefer not|inapplicable"
+    r"|not (known|stated|specified|answered|applicable|recorded|asked))",
+    re.IGNORECASE,
+)
+_DASHES = str.maketrans(dict.fromkeys("−‐‑‒–—˗", "-") | dict.fromkeys("\u200b\ufeff"))
+_LONGEST_VALUE = 500
+
+
+class BadValueError(ValueError):
+    """A cell that cannot be used. The message is the reason, and the same for all cells of its kind."""
+
+
+class Reading(NamedTuple):
+    """What a cell means, and anything that was assumed to say so."""
+
+    value: float
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Parser:
+    """How to read one role.
+
+    Attributes
+    ----------
+    parse : callable
+        From a cell's tidied text, which is not missing. Raises `BadValueError` to give the row a problem,
+        or `InputError` to stop the run.
+    plain : callable, optional
+        Which numbers stand for themselves, so that `parse` need not see them.
+    labelled : bool
+        Whether a value label that cannot be parsed condemns the cell, because the code alone may mislead.
+    """
+
+    parse: Callable[[str], Reading]
+    plain: Callable[[Array], Mask] | None = None
+    labelled: bool = False
+
+
+@dataclass(frozen=True)
+class Remarks:
+    """Problems, or notes, on some rows of one column: row ``rows[i]`` has ``reasons[which[i]]``.
+
+    ``values`` holds the cell's text beside each reason, or None where the remark is about no one cell.
+    """
+
+    column: str
+    rows: Integers
+    which: Integers
+    reasons: list[str]
+    values: list[str | None]
+
+    @classmethod
+    def where(cls, mask: Mask, column: str, reason: str) -> "Remarks":
+        rows = np.flatnonzero(mask)
+        return cls(column, rows, np.zeros(len(rows), dtype=np.intp), [reason], [None])
+
+    def text(self, k: int) -> str:
+        value = self.values[k]
+        return f"{self.column}{f' {quoted(value)}' if value else ''}: {self.reasons[k]}"
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A column as numbers, NaN where there is a problem. ``parsed`` lists the texts that needed parsing."""
+
+    values: Array
+    problems: Remarks
+    notes: Remarks
+    parsed: list[str]
+
+
+def tidy(text: str) -> str:
+    """A cell without its padding, typographic dashes, or Excel's marks for "keep as text".
+
+    >>> tidy(" '−0.016 "), tidy('="007"')
+    ('-0.016', '007')
+    """
+    text = unicodedata.normalize("NFKC", text[:_LONGEST_VALUE].translate(_DASHES)).strip()
+    if text.startswith('="'):
+        text = text[1:]
+    return text.strip("'\"‘’").strip()
+
+
+def texts(column: pl.Series) -> list[str]:
+    """Each value as text: empty if missing, and a whole number without a decimal point."""
+    if column.dtype.is_float():
+        return ["" if np.isnan(v) else number_text(v) for v in _floats(column)]
+    return ["" if value is None else str(value) for value in column.to_list()]
+
+
+def read_text(text: str, parser: Parser, labels: Labels | None = None) -> Reading:
+    """One cell. A value label says what a code means, so it is tried first."""
+    if labels and text in labels:
+        label = tidy(labels[text])
+        if not label or _MISSING_WORDS.search(label):
+            raise BadValueError(MISSING)
+        try:
+            return parser.parse(label)
+        except BadValueError:
+            if parser.labelled:
+                raise
+    text = tidy(text)
+    if text.casefold() in _MISSING_MARKS:
+        raise BadValueError(MISSING)
+    return parser.parse(text)
+
+
+def read_column(column: pl.Series, parser: Parser, labels: Labels | None = None) -> Cells:
+    """Every cell of a column."""
+    values = np.full(len(column), np.nan)
+    rows: Integers | None = None
+    if parser.plain and not labels and (column.dtype.is_numeric() or column.dtype == pl.String):
+        values = _floats(column)
+        rows = np.flatnonzero(~parser.plain(values))
+        column = column.gather(rows)
+    codes, distinct = factorize(column)
+    parsed = texts(distinct)
+
+    meanings = np.full(len(parsed), np.nan)
+    problems: dict[int, str] = {}
+    notes: dict[int, str] = {}
+    for k, text in enumerate(parsed):
+        try:
+            meanings[k], note = read_text(text, parser, labels)
+        except BadValueError as error:
+            problems[k] = str(error)
+        except InputError as error:
+            raise InputError(f"column {quoted(column.name)} holds {quoted(text)}: {error}") from None
+        else:
+            if note:
+                notes[k] = note
+    if rows is None:
+        values = meanings[codes]
+    else:
+        values[rows] = meanings[codes]
+
+    def remarks(reasons: dict[int, str]) -> Remarks:
+        slot = np.full(len(parsed), -1)
+        slot[list(reasons)] = np.arange(len(reasons))
+        which = slot[codes if reasons else codes[:0]]
+        hit = np.flatnonzero(which >= 0)
+        where = hit if rows is None else rows[hit]
+        return Remarks(column.name, where, which[hit], list(reasons.values()), [parsed[k] for k in reasons])
+
+    return Cells(values, remarks(problems), remarks(notes), parsed)
+
+
+def factorize(column: pl.Series) -> tuple[Integers, pl.Series]:
+    """A code for each row, and the distinct values that the codes index."""
+    if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Null, pl.Binary):
+        column = pl.Series(column.name, texts(column), dtype=pl.String)
+    if column.dtype.is_numeric():
+        distinct = column.unique().sort(nulls_last=False)
+        return distinct.search_sorted(column).to_numpy(), distinct
+    column = column.cast(pl.String).fill_null("")
+    distinct = column.unique().sort()
+    return column.cast(pl.Enum(distinct)).to_physical().to_numpy(), distinct
+
+
+def _floats(column: pl.Series) -> Array:
+    if column.dtype == pl.Float32:  # by way of its shortest decimal, so that 0.689 stays 0.689
+        column = column.cast(pl.String)
+    return column.cast(pl.Float64, strict=False).to_numpy(writable=True)

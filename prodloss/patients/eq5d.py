@@ -1,0 +1,92 @@
+"""EQ-5D answers as they are typed: a level, a five-digit state, or an index."""
+
+import re
+
+from prodloss.errors import InputError
+from prodloss.patients.cells import BadValueError, Parser, Reading
+from prodloss.patients.numbers import bounded, number
+
+ZERO_LEVEL = "0 is not a level; levels start at 1"
+
+_NUMBERED = re.compile(r"(?:level ?)?\[?(\d)(?:[.,]0+)?\]?(?:[ .:=)-]+([a-z].*))?")
+_STATE = re.compile(r"[(\[]?(\d)[ ,;/_.-]*(\d)[ ,;/_.-]*(\d)[ ,;/_.-]*(\d)[ ,;/_.-]*(\d)(?:[.,]0+)?[)\]]?", re.ASCII)
+_SEVERITY = [
+    (re.compile(rf"\b({words})\b"), {3: three, 5: five})
+    for words, three, five in (
+        ("unable|confined|extreme|extremely", 3, 5),
+        ("severe|severely", None, 4),
+        ("moderate|moderately", 2, 3),
+        ("some", 2, None),
+        ("slight|slightly", None, 2),
+        ("none|no problems?|no pain|not anxious", 1, 1),
+    )
+]
+"""The word that sets an answer's severity, and its level in the 3L and 5L versions."""
+
+
+def _refuse_5l() -> InputError:
+    return InputError("that is an answer on the five-level EQ-5D. If the data are EQ-5D-5L, add --eq5d 5L.")
+
+
+def _checked(level: int, top: int) -> int:
+    if top < level <= 5:
+        raise _refuse_5l()
+    if not 1 <= level <= top:
+        raise BadValueError(ZERO_LEVEL if level == 0 else f"not a level from 1 to {top}")
+    return level
+
+
+def level_parser(top: int) -> Parser:
+    """A parser for one dimension of the version with ``top`` levels."""
+
+    def worded(text: str) -> int | None:
+        for pattern, levels in _SEVERITY:
+            if found := pattern.search(text):
+                if top == 3 and found[1].startswith("slight"):
+                    raise _refuse_5l()
+                return levels[top]
+        return None
+
+    def parse(text: str) -> Reading:
+        text = text.casefold()
+        if (value := number(text)) is not None:
+            return Reading(_checked(int(value) if value.is_integer() else -1, top))
+        numbered = _NUMBERED.fullmatch(text)
+        level = worded(text)
+        if numbered and level not in (None, _checked(int(numbered[1]), top)):
+            raise InputError(
+                f"the number and the words disagree for the {top}-level EQ-5D. Check --eq5d, "
+                "and that the levels are numbered from 1."
+            )
+        if numbered:
+            return Reading(int(numbered[1]))
+        if level is None:
+            raise BadValueError(f"not a level from 1 to {top}")
+        return Reading(level)
+
+    return Parser(parse)
+
+
+def state_parser(top: int) -> Parser:
+    """A parser for a whole state. The value is the five digits as one number."""
+
+    def parse(text: str) -> Reading:
+        digits = _STATE.fullmatch(text)
+        # 1.1223 is a number that happens to have five digits; 11,223 is a state that Excel has grouped.
+        if not digits or (re.fullmatch(r"\d+[.,](\d{1,2}|\d{4})", text) and not re.fullmatch(r"\d{5}[.,]0+", text)):
+            raise BadValueError(f"not a state, which is five digits from 1 to {top}")
+        levels = [int(digit) for digit in digits.groups()]
+        if top == 3 and {4, 5} & set(levels):
+            raise _refuse_5l()
+        if not all(1 <= level <= top for level in levels):
+            raise BadValueError(f"has a level that is missing or outside 1 to {top}")
+        return Reading(int("".join(digits.groups())))
+
+    return Parser(parse)
+
+
+INDEX_PARSER = bounded(
+    -0.594 - 1e-6,  # single precision in the user's own software can leave the worst state a hair lower
+    1 + 1e-6,
+    "outside the UK index's range, -0.594 to 1; it may be a VAS score",
+)

@@ -1,0 +1,95 @@
+"""ICD-10 codes to the report's 57 diagnosis groups."""
+
+import re
+from functools import cache, lru_cache
+
+from prodloss import data
+from prodloss.chain.names import CASE_MIX, N_GROUPS
+from prodloss.patients.cells import BadValueError, Parser, Reading
+from prodloss.patients.numbers import number
+
+MATCHES = {
+    "listed": "the report lists the code under the group",
+    "title": "the code lies in the range that the group's title names",
+    "block": "the commonest group among the listed codes of the code's WHO block",
+    "chapter": "assigned from the code's ICD-10 chapter",
+    "given": "the input gave the group itself",
+    "all": "the report's case mix, which is no one group",
+}
+"""How a code can reach its group. ``title``, ``block`` and ``chapter`` are model-labelled."""
+
+MATCH_BASE = 64
+"""A diagnosis is read as one number: its group, plus this times its position in `MATCHES`."""
+
+_CODE = re.compile(r"(?<![A-Z0-9])([A-Z]) ?([0-9][0-9A-Z])(?:[0-9A-Z]{1,4}|[.,][0-9A-Z]{0,4})?(?![A-Z0-9])")
+_ICD9 = re.compile(r"\d{3}([.,]\d{0,2}|\d{1,2})?(?![\dA-Z])|\d{1,2}[.,]\d{1,2}$|E[89]\d\d[.,]\d")
+_US_ONLY = {"C4A", "C7A", "C7B", "D3A", "D78", "E08", "E09", "E36", "G89", "I16", "I1A", "I5A", "J4A", "K68"}
+_US_ONLY |= {"K94", "K95", "L49", "L76", "M04", "M1A", "M26", "M27", "M97", "N52", "N53", "N65", "O9A", "R37"}
+_US_ONLY |= {"R88", "R97", "Z14", "Z15", "Z16", "Z17", "Z18", "Z19", "Z3A", "Z66", "Z67", "Z68", "Z69", "Z77"}
+_US_ONLY |= {"Z78", "Z79"}
+"""Categories of the US clinical modification that WHO's ICD-10 lacks. They only sharpen the message."""
+
+_SUGGESTION = "choose a similar condition's group and give it as icd_group"
+
+
+@cache
+def categories() -> dict[str, tuple[int | None, str]]:
+    """Each three-character category's group, None if it has none, and the kind of match."""
+    return {
+        row["icd10"]: (int(row["icd_group"]) if row["icd_group"] else None, row["icd_match"])
+        for row in data.rows("icd_codes.csv")
+    }
+
+
+@cache
+def group_names() -> list[str]:
+    """The name of each group, by its number, and last the case mix."""
+    return [*(row["name"] for row in data.rows("icd_groups.csv")), "All diagnoses (the report's case mix)"]
+
+
+def _reading(group: int, match: str, note: str = "") -> Reading:
+    return Reading(group + MATCH_BASE * list(MATCHES).index(match), note)
+
+
+@lru_cache(maxsize=50_000)
+def parse_code(text: str) -> Reading:
+    """The group of the first ICD-10 code in a cell, which must open the cell or follow a bracket."""
+    text = text.upper()
+    if text == "ALL":
+        return _reading(CASE_MIX, "all")
+    if _ICD9.match(text):
+        raise BadValueError("looks like ICD-9; convert it to ICD-10, or give icd_group")
+    codes = [
+        code
+        for code in _CODE.finditer(text)
+        if code[1] + code[2] in categories() or not text[: code.start()].strip("†*+ ")
+    ]
+    before = text[: codes[0].start()].strip("†*+ ") if codes else ""
+    if not codes or (before and not before.endswith(("(", "["))):
+        raise BadValueError(
+            "a number, not an ICD-10 code; if it is a group, give it as icd_group"
+            if number(text) is not None
+            else "not an ICD-10 code, which is a letter and two digits, such as M54"
+        )
+    category = codes[0][1] + codes[0][2]
+    if category in _US_ONLY and category not in categories():
+        raise BadValueError(f"looks like a US (ICD-10-CM) category; {_SUGGESTION}")
+    if category not in categories():
+        raise BadValueError(f"not a category of WHO's ICD-10; check it, or {_SUGGESTION}")
+    group, match = categories()[category]
+    if group is None:
+        raise BadValueError(f"the report has no group for this code; give the illness or injury, or {_SUGGESTION}")
+    return _reading(group, match, "several codes; the first was used" if len(codes) > 1 else "")
+
+
+def parse_group(text: str) -> Reading:
+    """A group given by its number."""
+    if text.casefold() == "all":
+        return _reading(CASE_MIX, "all")
+    value = number(text.casefold().removeprefix("group").strip())
+    if value is None or not value.is_integer() or not 0 <= value < N_GROUPS:
+        raise BadValueError(f"not an ICD group, which is 0 to {N_GROUPS - 1} or all")
+    return _reading(int(value), "given")
+
+
+ICD_PARSERS = {"icd10": Parser(parse_code), "icd_group": Parser(parse_group)}

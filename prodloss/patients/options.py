@@ -1,0 +1,44 @@
+"""How the user wants a table of patients to be read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from prodloss.patients.sex import SexCodes
+
+FLAGS = {
+    "eq5d_state": "--state",
+    "eq5d_index": "--index",
+    "age": "--age",
+    "sex": "--sex",
+    "icd10": "--icd",
+    "icd_group": "--icd-group",
+}
+"""The roles that one value can fill for every row, and the flag for each."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """The input flags of ``prodloss predict``. ``fill`` holds, by role, the value for an absent column."""
+
+    fill: Mapping[str, object] = field(default_factory=dict)
+    columns: Mapping[str, str] = field(default_factory=dict)
+    prefix: str | None = None
+    sex_codes: SexCodes | None = None
+    eq5d: str | None = None
+    health: str | None = None
+    extrapolate: bool = False
+
+    @classmethod
+    def of(cls, flags: Any) -> "ReadOptions":
+        """From anything that has the flags as attributes: the estimator, or a command's options."""
+        values = {role: getattr(flags, flag[2:].replace("-", "_")) for role, flag in FLAGS.items()}
+        return cls(
+            fill={role: value for role, value in values.items() if value is not None},
+            columns=flags.columns or {},
+            prefix=flags.prefix,
+            sex_codes=flags.sex_codes,
+            eq5d=flags.eq5d,
+            health=flags.health,
+            extrapolate=flags.extrapolate,
+        )

@@ -1,0 +1,286 @@
+"""Read rows of patients into the chain's arrays."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import polars as pl
+
+from prodloss.arrays import Array, Integers
+from prodloss.chain.names import DIMENSIONS, HEALTH_INPUTS, Health
+from prodloss.chain.people import People
+from prodloss.errors import InputError, listing, one_of, quoted
+from prodloss.files.table import Layout
+from prodloss.patients import eq5d, sex, states
+from prodloss.patients.age import age_parser
+from prodloss.patients.cells import BadValueError, Cells, Parser, Reading, Remarks, read_column, read_text
+from prodloss.patients.headers import Columns, Vocabulary, key, says_5l
+from prodloss.patients.icd import ICD_PARSERS, MATCH_BASE
+from prodloss.patients.numbers import SF_PARSERS, non_negative
+from prodloss.patients.options import FLAGS, ReadOptions
+from prodloss.patients.tally import Tally
+
+_BODY_WEIGHTS = (35, 200)
+
+
+@dataclass(frozen=True)
+class Patients:
+    """Some rows, read. A row with a problem holds arbitrary values.
+
+    ``match`` is the position in `icd.MATCHES` of how each row reached its group, and ``undiagnosed`` lists
+    the rows that reached none.
+    """
+
+    people: People
+    match: Integers | None
+    undiagnosed: Integers
+    weight: Array
+    problems: list[Remarks]
+    notes: list[Remarks]
+    evidence: Counter[str]
+
+
+class PatientReader:
+    """Settles once which column has which role, and then reads any number of chunks.
+
+    Parameters
+    ----------
+    weighted : bool
+        Whether the work uses weights. If not, a ``weight`` column is left alone.
+    any_age : bool
+        Accept ages outside the working ones, for callers that deal with them.
+    diagnosis : {"auto", "optional", "unused"}
+        With ``auto``, a diagnosis is required unless SF scores were measured.
+    health : bool
+        Whether the work needs a health input.
+    """
+
+    def __init__(
+        self,
+        layout: Layout,
+        options: ReadOptions,
+        *,
+        weighted: bool = False,
+        any_age: bool = False,
+        diagnosis: Literal["auto", "optional", "unused"] = "auto",
+        health: bool = True,
+        vocabulary: Vocabulary | None = None,
+    ) -> None:
+        self.layout, self.options, self._any_age = layout, options, any_age
+        self.finder = Columns(layout, options.columns, options.prefix, vocabulary)
+        self.top = int(one_of(options.eq5d or "3L", ("3L", "5L"), "--eq5d")[0])
+        self.columns: dict[str, str] = {}
+        """The column for each role that one holds."""
+        self.filled: dict[str, Reading] = {}
+        """The value for each role that a flag fills."""
+        self.assumptions: list[str] = []
+        self.warnings: list[str] = []
+
+        self.health: Health = self._choose_health() if health else "sf"
+        self._require("age", ("age",), "Name it with --column age=HEADER, or give everyone one with --age.")
+        self._require(
+            "sex",
+            ("sex", "female", "male"),
+            "Name it with --column sex=HEADER, or give everyone one with --sex.",
+        )
+        if diagnosis != "unused" and not self._choose("icd10", "icd_group"):
+            if diagnosis == "auto" and self.health != "sf":
+                raise self.finder.missing(
+                    "the diagnosis",
+                    ("icd10", "icd_group"),
+                    "Name it with --column icd10=HEADER, give everyone one code with --icd CODE, "
+                    "or use the report's case mix with --icd all.",
+                )
+            self.assumptions.append("There is no diagnosis; --icd CODE or --icd all supplies one.")
+        if weighted and (found := self.finder.find("weight")):
+            self.columns["weight"] = found[1]
+
+    def read(self, frame: pl.DataFrame) -> Patients:
+        """Read one chunk."""
+        cells = {
+            role: read_column(frame.get_column(column), self._parser(role), self.layout.labels.get(column))
+            for role, column in self.columns.items()
+        }
+        values = {role: np.full(frame.height, reading.value) for role, reading in self.filled.items()}
+        values |= {role: read.values for role, read in cells.items()}
+        everyone = np.ones(frame.height, dtype=bool)
+        notes = [read.notes for read in cells.values()]
+        notes += [Remarks.where(everyone, FLAGS[role], r.note) for role, r in self.filled.items() if r.note]
+
+        variables = self._health_variables(values) | {"age": values["age"], "female": values[self._sex_role]}
+        group = match = None
+        undiagnosed = np.empty(0, dtype=np.intp)
+        if (diagnosis := values.get("icd10", values.get("icd_group"))) is not None:
+            match, group = np.divmod(np.fmax(diagnosis, 0).astype(np.int16), MATCH_BASE)
+            undiagnosed = np.flatnonzero(np.isnan(diagnosis))
+        weight = values.get("weight", np.broadcast_to(1.0, frame.height))
+        problems = [read.problems for read in cells.values()]
+        return Patients(People(variables, group), match, undiagnosed, weight, problems, notes, self._evidence(cells))
+
+    def check(self, tally: Tally) -> None:
+        """Refuse a table whose coding, seen whole, may not be what it was read as."""
+        if self._sex_role in self.columns:
+            sex.check_coding(self._sex_role, self.columns[self._sex_role], self._sex_codes(tally))
+        zeros = tally.evidence["level 0"]
+        if zeros >= 3 and zeros > tally.rows / 2 and not tally.evidence["top level"]:
+            raise InputError(
+                f"most rows have an EQ-5D level of 0 and none has {self.top}, so the levels seem to be numbered "
+                f"from 0. Add 1 to each, so that they run from 1 to {self.top}."
+            )
+
+    def findings(self, tally: Tally) -> tuple[list[str], list[str]]:
+        """What was assumed, and what deserves a warning, now that the whole table has been seen."""
+        assumptions, warnings = list(self.assumptions), list(self.warnings)
+        if self.options.sex_codes is not None:
+            assumptions.append(f"Sex codes were read as {self.options.sex_codes}.")
+        elif self._sex_codes(tally):
+            coding = "1 = male, 2 = female" if self._sex_role == "sex" else f"1 = {self._sex_role}"
+            assumptions.append(f"Sex was read as {coding}; --sex-codes changes that.")
+        if "weight" in self.columns and tally.rows >= 5 and not tally.evidence["not a body weight"]:
+            warnings.append(
+                f"column {quoted(self.columns['weight'])} weights the means, but its values could be body weights "
+                "in kg. If they are, add --column weight= to ignore it."
+            )
+        return assumptions, warnings
+
+    def sources(self) -> dict[str, str]:
+        """Where each role's values came from, for the account of a run."""
+        flags = {role: f"{FLAGS[role]} {self.options.fill[role]}" for role in self.filled}
+        return {role: quoted(column) for role, column in self.columns.items()} | flags
+
+    @property
+    def _sex_role(self) -> str:
+        return next(role for role in ("sex", "female", "male") if role in self.columns or role in self.filled)
+
+    def _parser(self, role: str) -> Parser:
+        if role in DIMENSIONS:
+            from_zero = "0" in self.layout.labels.get(self.columns[role], {})
+            return replace(eq5d.level_parser(self.top), labelled=from_zero)
+        if role in ("sex", "female", "male"):
+            return sex.sex_parser(role, self.options.sex_codes)
+        return {
+            "eq5d_state": eq5d.state_parser(self.top),
+            "eq5d_index": eq5d.INDEX_PARSER,
+            "age": age_parser(self.options.extrapolate, self._any_age),
+            "weight": non_negative(self.layout.decimal_comma),
+            **SF_PARSERS,
+            **ICD_PARSERS,
+        }[role]
+
+    def _require(self, what: str, roles: tuple[str, ...], remedy: str) -> None:
+        if not self._choose(*roles):
+            raise self.finder.missing(what, roles, remedy)
+
+    def _choose(self, *roles: str) -> bool:
+        """Take a column for one of some alternative roles, or else a flag's value."""
+        if not (found := self.finder.find(*roles)):
+            return self._fill(*roles)
+        role, column = found
+        if role == "sex" and key(column) in ("female", "male"):
+            role = key(column)
+        self.columns[role] = column
+        self._warn_of_unused_flags(roles, column)
+        return True
+
+    def _fill(self, *roles: str) -> bool:
+        given = [role for role in roles if role in self.options.fill]
+        if len(given) > 1:
+            raise InputError(f"{' and '.join(FLAGS[role] for role in given)} are alternatives. Give one of them.")
+        for role in given:
+            text = str(self.options.fill[role])
+            try:
+                self.filled[role] = read_text(text, self._parser(role))
+            except (BadValueError, InputError) as error:
+                raise InputError(f"{FLAGS[role]} {quoted(text)}: {error}") from None
+        return bool(given)
+
+    def _warn_of_unused_flags(self, roles: tuple[str, ...], column: str) -> None:
+        for role in roles:
+            if role in self.options.fill:
+                self.warnings.append(
+                    f"{FLAGS[role]} was not used: it fills a missing column, and the table has {quoted(column)}."
+                )
+
+    def _choose_health(self) -> Health:
+        wanted = one_of(self.options.health, HEALTH_INPUTS, "--health") if self.options.health else None
+        fillable = {
+            "levels": ("eq5d_state",),
+            "index": ("eq5d_index",),
+            "sf": (),
+            None: ("eq5d_state", "eq5d_index"),
+        }
+        if found := self.finder.health(wanted):
+            health, columns = found
+            self.columns |= columns
+            self._warn_of_unused_flags(fillable[None], next(iter(columns.values())))
+            if others := self.finder.unused_health(columns.values()):
+                self.assumptions.append(
+                    f"Several health inputs are present; {listing(others, 4)} went unused. --health picks another."
+                )
+        elif self._fill(*fillable[wanted]):
+            health = "index" if "eq5d_index" in self.filled else "levels"
+        else:
+            raise self._no_health(wanted)
+
+        if health == "levels":
+            self._state_version()
+        elif health == "index":
+            self.assumptions.append("The index was read as a value on the UK EQ-5D-3L tariff (A1).")
+        return health
+
+    def _state_version(self) -> None:
+        if self.options.eq5d is None:
+            if named := [column for column in self.columns.values() if says_5l(self.layout.headers[column])]:
+                raise InputError(
+                    f"the header {quoted(named[0])} says that the data are EQ-5D-5L. "
+                    "Add --eq5d 5L, or --eq5d 3L if the header is wrong."
+                )
+            self.assumptions.append("EQ-5D was read as 3L; for five-level data add --eq5d 5L.")
+        elif self.top == 5:
+            self.assumptions.append("EQ-5D-5L was converted to 3L by the crosswalk of van Hout et al. (2012).")
+
+    def _no_health(self, wanted: Health | None) -> InputError:
+        if wanted in (None, "levels") and (absent := self.finder.absent_dimensions()):
+            remedy = f"Name it with --column {absent[0]}=HEADER."
+            return self.finder.missing(f"the EQ-5D's {' or '.join(absent)}", absent, remedy)
+        what = f"the health input that --health {wanted} asks for" if wanted else "a health measure"
+        if self.options.prefix:
+            what += f" under --prefix {quoted(self.options.prefix)}"
+        return self.finder.missing(
+            what,
+            ("mobility", "eq5d_state", "eq5d_index"),
+            f"Give the five EQ-5D levels ({', '.join(DIMENSIONS)}), eq5d_state, eq5d_index, or measured sf6d, pcs "
+            "and mcs. --column ROLE=HEADER names a column; --state or --index gives everyone one value.",
+        )
+
+    def _health_variables(self, values: Mapping[str, Array]) -> dict[str, Array]:
+        if self.health != "levels":
+            return {role: values[role] for role in ("eq5d_index", *SF_PARSERS) if role in values}
+        if "eq5d_state" in values:
+            return states.health_variables(states.split_states(values["eq5d_state"]), self.top)
+        return states.health_variables([values[dimension] for dimension in DIMENSIONS], self.top)
+
+    def _evidence(self, cells: Mapping[str, Cells]) -> Counter[str]:
+        evidence: Counter[str] = Counter()
+        if self._sex_role in cells and self.options.sex_codes is None:
+            labelled = self.layout.labels.get(self.columns[self._sex_role], {})
+            bare = (text for text in cells[self._sex_role].parsed if text not in labelled)
+            evidence.update(f"sex {code}" for code in sex.numeric_codes(bare))
+        levels = [cells[dimension] for dimension in DIMENSIONS if dimension in cells]
+        zeros = [
+            p.rows[np.array([reason == eq5d.ZERO_LEVEL for reason in p.reasons])[p.which]]
+            for p in (read.problems for read in levels)
+            if eq5d.ZERO_LEVEL in p.reasons
+        ]
+        evidence["level 0"] = len(np.unique(np.concatenate(zeros))) if zeros else 0
+        evidence["top level"] = any((read.values == self.top).any() for read in levels)
+        if "weight" in cells:
+            weights = cells["weight"].values
+            evidence["not a body weight"] = bool(((weights < _BODY_WEIGHTS[0]) | (weights > _BODY_WEIGHTS[1])).any())
+        return evidence
+
+    @staticmethod
+    def _sex_codes(tally: Tally) -> set[str]:
+        return {code for code in "012" if tally.evidence[f"sex {code}"]}

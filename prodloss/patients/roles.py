@@ -1,0 +1,158 @@
+"""The input columns: what each holds, and the headers that it goes by."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Role:
+    """What a column can be for. Headers match in any case, spacing and punctuation."""
+
+    name: str
+    type: str
+    unit: str
+    range: str
+    meaning: str
+    values: str
+    headers: tuple[str, ...] = ()
+
+
+def _dimension(name: str, meaning: str, *headers: str) -> Role:
+    values = "2, 2.0, 2 - Some problems, Some problems"
+    return Role(name, "integer", "level", "1 to 3, or 1 to 5 with --eq5d 5L", meaning, values, headers)
+
+
+def _sf_summary(name: str, word: str) -> Role:
+    stems = (name, f"{name} 12", f"{name} 36", f"{word} component summary", f"{word} component score")
+    headers = (*stems[1:], f"{name} score", f"sf12 {name}", f"sf36 {name}")
+    meaning = f"Measured SF-12 {word} component summary; skips the mapping"
+    return Role(name, "number", "norm-based score", "above 0, up to 90", meaning, "43.8, 43,8", headers)
+
+
+def _sex_indicator(name: str) -> Role:
+    meaning = f"Sex as an indicator: 1 is {name}"
+    return Role(name, "integer", "", "0 or 1", meaning, "0, 1, yes, no, true, false", (f"is {name}", f"sex {name}"))
+
+
+_PATIENT_ROLES = (
+    _dimension("mobility", "EQ-5D mobility", "mo", "mob"),
+    _dimension("self_care", "EQ-5D self-care", "sc", "self"),
+    _dimension(
+        "usual_activities",
+        "EQ-5D usual activities",
+        "ua",
+        "usual activity",
+        "activities",
+        "activity",
+        "usual",
+        "act",
+    ),
+    _dimension("pain", "EQ-5D pain or discomfort", "pd", "pain discomfort", "pain or discomfort", "discomfort"),
+    _dimension(
+        "anxiety",
+        "EQ-5D anxiety or depression",
+        "ad",
+        "anxiety depression",
+        "anxiety or depression",
+        "anx",
+        "anx dep",
+    ),
+    Role(
+        "eq5d_state",
+        "text",
+        "",
+        "11111 to 33333, or to 55555 with --eq5d 5L",
+        "The five EQ-5D levels, in the order above",
+        "11223, 11223.0, '11223, 1 1 2 2 3, 1-1-2-2-3",
+        ("eq5d profile", "eq5d health state", "eq5d index profile", "eq5d health profile"),
+    ),
+    Role(
+        "eq5d_index",
+        "number",
+        "utility",
+        "-0.594 to 1",
+        "EQ-5D-3L index on the UK tariff (A1), unless --tariff names another",
+        "0.689, 0,689, −0.016",
+        (
+            "utility",
+            "utility score",
+            "eq5d utility",
+            "eq5d score",
+            "eq5d value",
+            "eq5d index score",
+            "eq index",
+        ),
+    ),
+    Role(
+        "sf6d",
+        "number",
+        "utility",
+        "above 0, up to 1",
+        "Measured SF-6D; skips the mapping",
+        "0.72, 0,72",
+        ("sf6d index", "sf6d utility", "sf6d score"),
+    ),
+    _sf_summary("pcs", "physical"),
+    _sf_summary("mcs", "mental"),
+    Role(
+        "age",
+        "number",
+        "years",
+        "16 to under 66, or to 120 with --extrapolate",
+        "Age. A band is read as its midpoint",
+        "45, 45.5, 45,5, 45 years, 60 to 69, 60-69",
+        ("age band", "age group", "age range", "start age", "admi age", "age at admission", "age at entry"),
+    ),
+    Role(
+        "sex",
+        "text",
+        "",
+        "male or female",
+        "Sex. Numbers are 1 = male and 2 = female, unless --sex-codes says otherwise",
+        "M, F, male, female, man, woman, 1, 2",
+        ("gender", "sex at birth", "person stated gender"),
+    ),
+    _sex_indicator("female"),
+    _sex_indicator("male"),
+    Role(
+        "icd10",
+        "text",
+        "",
+        "a WHO ICD-10 code, or all",
+        "Primary diagnosis. Its first three characters give the group",
+        "M54, m54.5, M545, I10X, S93.401A, G30.1†, M54 Dorsalgia, all",
+        (
+            "icd",
+            "diagnosis",
+            "diag",
+            "diag 01",
+            "diag 1",
+            "diag 3 01",
+            "diag 4 01",
+            "dx",
+            "dx 1",
+            "icd10 diagnosis",
+        ),
+    ),
+    Role(
+        "icd_group",
+        "integer",
+        "",
+        "0 to 56, or all",
+        "The report's diagnosis group. all is its case mix: each group's effect weighted by its size",
+        "37, 37.0, group37, all",
+        ("icd10 group",),
+    ),
+    Role(
+        "weight",
+        "number",
+        "people",
+        "0 or more; 1 if there is no such column",
+        "How much the row counts in a mean or a fit. Never body weight",
+        "1, 0.25, 1250.5",
+        ("sample weight", "sampling weight", "survey weight", "case weight", "pweight"),
+    ),
+)
+ROLES = {role.name: role for role in _PATIENT_ROLES}
+
+VAGUE_HEADERS = ("state", "health state", "profile", "index", "eq5d")
+"""Headers that count as a state or an index only if the first values look like one."""

@@ -1,0 +1,53 @@
+"""Calibrate conformal bounds on patients whose outcome was observed."""
+
+import numpy as np
+import polars as pl
+
+from prodloss.batch.scoring import score
+from prodloss.chain.chain import Chain
+from prodloss.errors import InputError, one_of
+from prodloss.files.table import Labels
+from prodloss.patients import tally
+from prodloss.patients.cells import MISSING, Remarks, read_column
+from prodloss.patients.numbers import bounded
+from prodloss.patients.reader import PatientReader
+from prodloss.patients.tally import Tally
+from prodloss.uncertainty.conformal import RANGES, Conformal
+from prodloss.uncertainty.draws import check_level
+
+
+def check_target(target: str) -> str:
+    """The target, if it is something that can be observed in one person."""
+    return one_of(target, RANGES, "for conformal bounds, --target")
+
+
+def calibrate(
+    frame: pl.DataFrame,
+    outcome: pl.Series,
+    labels: Labels | None,
+    reader: PatientReader,
+    chain: Chain,
+    target: str,
+    level: float,
+) -> tuple[Conformal, Tally]:
+    """Calibrate on the rows that have a prediction and an outcome, and count the others.
+
+    An outcome that is present but impossible is refused, since dropping the largest would narrow the bounds.
+    """
+    scored = score(frame, reader, chain)
+    if target not in chain.outcomes(scored.patients.people):
+        raise InputError(f"{target} is not predicted from this input, so it has no bounds. Choose another --target.")
+    low, high = RANGES[target]
+    observed = read_column(outcome, bounded(low, high, f"outside {target}'s range, {low:g} to {high:g}"), labels)
+    wrong = np.zeros(frame.height, dtype=bool)
+    wrong[observed.problems.rows] = np.array([r != MISSING for r in observed.problems.reasons])[observed.problems.which]
+    if found := tally.first(tally.only([observed.problems], wrong)):
+        raise InputError(f"row {found[0] + 1:,} of the calibration data, {found[1]}. Mend it, or leave it blank.")
+
+    problems = [*scored.problems, observed.problems]
+    if target == "days_if_off_sick":
+        problems.append(Remarks.where(observed.values == 0, outcome.name, "0, so not off sick"))
+    use = tally.unremarked(problems, frame.height)
+    counts = Tally(frame.height, int(use.sum()), tally.count(problems), evidence=scored.patients.evidence)
+    reader.check(counts)
+    return Conformal.calibrate(target, scored.measures[target][use], observed.values[use], check_level(level)), counts

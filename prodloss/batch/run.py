@@ -1,0 +1,74 @@
+"""One pass over a table: hand on its rows, and keep its tally and totals."""
+
+from collections.abc import Callable, Iterator
+
+import polars as pl
+
+from prodloss.batch.account import problem_lines
+from prodloss.batch.engines import Engine, Parts, local
+from prodloss.batch.totals import Totals
+from prodloss.batch.work import Work
+from prodloss.errors import InputError
+from prodloss.patients.tally import Tally
+
+
+class Run:
+    """Iterate to get the result rows. The last step raises if the table as a whole must be refused."""
+
+    def __init__(
+        self,
+        work: Work,
+        parts: Parts,
+        engine: Engine = local,
+        strict: bool = False,
+        on_progress: Callable[[float], None] = lambda share: None,
+    ) -> None:
+        self.work, self.parts, self.engine, self.strict, self.on_progress = (
+            work,
+            parts,
+            engine,
+            strict,
+            on_progress,
+        )
+        self.table, self.reader = parts.first
+        self.tally = Tally()
+        self.totals: dict[str, Totals] = {}
+        self.remarks: dict[tuple[str, str], str] = {}
+
+    def __iter__(self) -> Iterator[pl.DataFrame]:
+        self.tally, self.totals = Tally(), {}
+        part, rows_before_part, remarks = None, 0, {}
+        for step in self.engine(self.work, self.parts):
+            piece = step.piece
+            if step.part != part:
+                part, rows_before_part = step.part, self.tally.rows
+                remarks[part] = step.remarks
+            if self.strict and piece.first_problem:
+                row, problem = piece.first_problem
+                raise InputError(
+                    f"row {self.tally.rows - rows_before_part + row + 1:,} of {part}, {problem}.\n"
+                    "Mend it, or leave out --strict to keep such rows with empty results."
+                )
+            self.tally.add(piece.tally)
+            for name, totals in piece.totals.items():
+                self.totals[name] = Totals.combine([self.totals[name], totals]) if name in self.totals else totals
+            self.on_progress(step.progress)
+            if piece.rows is not None:
+                yield piece.rows
+        self.remarks = {(name, topic): text for name, found in remarks.items() for topic, text in found.items()}
+        self.reader.check(self.tally)
+        check_any_scored(self.table.name, self.tally)
+
+    def finish(self) -> "Run":
+        """Make the pass without keeping its rows."""
+        for _ in self:
+            pass
+        return self
+
+
+def check_any_scored(name: str, tally: Tally) -> None:
+    """Refuse a table that gave no result at all."""
+    if not tally.rows:
+        raise InputError(f"{name} has a header but no rows. Check that it is the right file.")
+    if not tally.scored:
+        raise InputError("\n".join([f"no row of {name} can be used. Mend these:", *problem_lines(tally.problems)]))

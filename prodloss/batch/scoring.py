@@ -1,0 +1,141 @@
+"""Score one chunk of rows."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from prodloss.arrays import Array, Mask
+from prodloss.batch.results import bound_names
+from prodloss.chain.chain import Chain
+from prodloss.chain.names import CASE_MIX, MEASURES, SF_SCORES, WORK_OUTCOMES, WORKING_AGES, WORKING_DAYS
+from prodloss.chain.people import People
+from prodloss.errors import InputError
+from prodloss.patients import tally
+from prodloss.patients.cells import Remarks
+from prodloss.patients.icd import MATCHES
+from prodloss.patients.reader import PatientReader, Patients
+from prodloss.patients.tally import Tally
+from prodloss.uncertainty.intervals import row_bounds
+
+_SF6D_RANGE = (0.345, 1)
+
+
+@dataclass(frozen=True)
+class Scored:
+    """A chunk's point estimates: NaN in the rows that are not ``ok``."""
+
+    patients: Patients
+    measures: dict[str, Array]
+    ok: Mask
+    problems: list[Remarks]
+    notes: list[Remarks]
+
+    def tally(self) -> Tally:
+        counts = tally.count(self.problems), tally.count(self.notes)
+        return Tally(len(self.ok), int(self.ok.sum()), *counts, self.patients.evidence)
+
+    def bounds(self, drawn: Chain, level: float, outcomes: list[str] | None = None) -> dict[str, Array]:
+        """Intervals for each row's expected outcomes, shape (rows, 2)."""
+        people = self.patients.people[self.ok]
+        bounds = {}
+        for name, found in row_bounds(drawn, people, level, outcomes or drawn.outcomes(people)).items():
+            bounds[name] = np.full((len(self.ok), 2), np.nan)
+            bounds[name][self.ok] = found
+        return bounds
+
+    def frame(self, bounds: Mapping[str, Array] | None = None) -> pl.DataFrame:
+        """Every result column, then any bounds."""
+        rows, group, match = len(self.ok), self.patients.people.group, self.patients.match
+        if group is None or match is None:
+            group, match = np.full(rows, CASE_MIX), np.full(rows, len(MATCHES))
+        columns = [
+            pl.Series("icd_group", [*range(CASE_MIX), None], pl.Int16).gather(np.where(self.ok, group, CASE_MIX)),
+            pl.Series("icd_match", [*MATCHES, None]).gather(np.where(self.ok, match, len(MATCHES))),
+            *(pl.Series(name, self.measures[name], nan_to_null=True) for name in MEASURES),
+            tally.as_text(self.problems, rows, "problem"),
+            tally.as_text(self.notes, rows, "notes"),
+        ]
+        return pl.DataFrame([*columns, *bound_columns(bounds or {})])
+
+
+def bound_columns(bounds: Mapping[str, Array]) -> Iterator[pl.Series]:
+    for name, pair in bounds.items():
+        for bound, values in zip(bound_names(name), pair.T, strict=True):
+            yield pl.Series(bound, np.ascontiguousarray(values), nan_to_null=True)
+
+
+def score(frame: pl.DataFrame, reader: PatientReader, chain: Chain) -> Scored:
+    """Read the rows and take them through the chain."""
+    patients = reader.read(frame)
+    people = patients.people
+    outcomes = chain.outcomes(people)
+    if not set(outcomes) & set(WORK_OUTCOMES):
+        raise InputError(
+            "the chosen models need SF scores that the table lacks. Add them, or pick models that use what it has, "
+            "with --off-sick and --employment."
+        )
+    measures = chain.predict(people)
+    problems = [
+        *patients.problems,
+        *beyond_the_model(chain, people, measures, tally.unremarked(patients.problems, len(people))),
+    ]
+    ok = tally.unremarked(problems, len(people))
+    if not ok.all():
+        bad = np.flatnonzero(~ok)
+        for values in measures.values():
+            values[bad] = np.nan
+    return Scored(patients, measures, ok, problems, tally.only([*patients.notes, *_notes(chain, people, measures)], ok))
+
+
+def beyond_the_model(chain: Chain, people: People, measures: Mapping[str, Array], readable: Mask) -> list[Remarks]:
+    """Problems with rows that were read well, but that the equations cannot score."""
+    unseen = np.zeros(len(people), dtype=bool)
+    if people.group is not None:
+        for b in chain.coefficients.values():
+            if b.needs_group and (absent := np.isnan(b.intercepts[0])).any():
+                unseen |= absent[people.group]
+    sound = np.ones(len(people), dtype=bool)
+    for name in chain.outcomes(people):
+        sound &= measures[name] > 0 if name in SF_SCORES else np.isfinite(measures[name])
+    return [
+        Remarks.where(
+            readable & unseen,
+            "icd_group",
+            "the data that the model was fitted on had nobody in this group; use the published model for it",
+        ),
+        Remarks.where(
+            readable & ~unseen & ~sound,
+            "health",
+            "so far outside the model's data that it predicts an impossible value",
+        ),
+    ]
+
+
+def _notes(chain: Chain, people: People, measures: Mapping[str, Array]) -> list[Remarks]:
+    low, high = _SF6D_RANGE
+    mapped = chain.health != "sf"
+    cases = [
+        (
+            people.variables["age"] >= WORKING_AGES[1],
+            "age",
+            "beyond the model's data; employment is overstated",
+        ),
+        (
+            (measures["sf6d"] < low) & mapped,
+            "sf6d",
+            f"mapped below the scale's floor of {low}, and not clipped",
+        ),
+        (
+            (measures["sf6d"] > high) & mapped,
+            "sf6d",
+            f"mapped above the scale's ceiling of {high}, and not clipped",
+        ),
+        (
+            measures["days_if_off_sick"] > WORKING_DAYS,
+            "days_if_off_sick",
+            f"over the {WORKING_DAYS} working days in six weeks, and not clipped",
+        ),
+    ]
+    return [Remarks.where(*case) for case in cases]

@@ -1,0 +1,124 @@
+"""Weighted means by group, built up from chunks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from prodloss.arrays import Array, Integers
+from prodloss.batch.results import names_beside
+from prodloss.batch.scoring import Scored, bound_columns
+from prodloss.chain.chain import Chain
+from prodloss.chain.names import MEASURES
+from prodloss.chain.people import People
+from prodloss.patients.cells import factorize
+from prodloss.uncertainty.intervals import group_sums, percentile_bounds
+
+
+class _Deferred(NamedTuple):
+    people: People
+    group: Integers
+    weight: Array
+
+
+@dataclass(frozen=True)
+class Totals:
+    """Sums for each group, which can be added to other chunks' sums.
+
+    An interval is taken over each draw's group mean, so it needs a sum for every group and draw. Where a
+    chunk has many small groups those sums would outweigh its rows, so the rows are kept instead, and
+    summed one group at a time at the end. Either way memory never grows as rows times draws.
+
+    Attributes
+    ----------
+    keys : DataFrame with one row a group
+    sums : array of shape (groups, 3 + measures)
+        Rows used, rows excluded, their weight, and the weighted sum of each measure.
+    draw_sums : mapping of group to array of shape (outcomes, draws)
+    """
+
+    keys: pl.DataFrame
+    sums: Array
+    outcomes: list[str]
+    draw_sums: dict[int, Array]
+    deferred: list[_Deferred]
+
+    @classmethod
+    def of(cls, keys: pl.DataFrame, scored: Scored, drawn: Chain | None) -> "Totals":
+        """The totals of one chunk, whose rows have these keys."""
+        group, distinct = _number_groups(keys)
+        ok, groups = scored.ok, distinct.height
+        used, weight = group[ok], scored.patients.weight[ok]
+        sums = [np.bincount(used, None, groups), np.bincount(group[~ok], None, groups)]
+        sums += [np.bincount(used, w, groups) for w in (weight, *(weight * scored.measures[m][ok] for m in MEASURES))]
+        totals = cls(distinct, np.column_stack(sums).astype(float), [], {}, [])
+        if drawn is None:
+            return totals
+        rows = _Deferred(scored.patients.people[ok], used, weight)
+        totals = replace(totals, outcomes=drawn.outcomes(rows.people))
+        if groups * drawn.draws <= 8 * len(used):
+            return replace(totals, draw_sums=dict(group_sums(drawn, *rows)))
+        return replace(totals, deferred=[rows])
+
+    @classmethod
+    def combine(cls, parts: Sequence["Totals"]) -> "Totals":
+        """Add up the groups that have the same keys."""
+        group, keys = _number_groups(pl.concat([part.keys for part in parts], how="vertical_relaxed"))
+        sums = np.zeros((keys.height, parts[0].sums.shape[1]))
+        draw_sums: dict[int, Array] = {}
+        deferred = []
+        for part, new in zip(
+            parts, np.split(group, np.cumsum([len(p.sums) for p in parts[:-1]], dtype=int)), strict=True
+        ):
+            np.add.at(sums, new, part.sums)
+            for old, values in part.draw_sums.items():
+                draw_sums[int(new[old])] = draw_sums.get(int(new[old]), 0) + values
+            deferred += [rows._replace(group=new[rows.group]) for rows in part.deferred]
+        return cls(keys, sums, parts[0].outcomes, draw_sums, deferred)
+
+    def overall(self) -> "Totals":
+        """Every group as one."""
+        return Totals.combine([replace(self, keys=pl.DataFrame({"group": ["all"] * self.keys.height}))])
+
+    def means(self, drawn: Chain | None = None, level: float = 0.95) -> pl.DataFrame:
+        """For each row of ``keys``: ``n``, ``n_excluded``, the means, and with ``drawn`` their bounds."""
+        used, excluded, weight, *sums = self.sums.T
+        weight = np.where(weight > 0, weight, np.nan)
+        columns = [pl.Series("n", used.astype(np.int64)), pl.Series("n_excluded", excluded.astype(np.int64))]
+        columns += [pl.Series(name, s / weight, nan_to_null=True) for name, s in zip(MEASURES, sums, strict=True)]
+        if drawn is not None:
+            bounds = self._bounds_of_sums(drawn, level) / weight[:, None, None]
+            columns += bound_columns({name: bounds[:, k] for k, name in enumerate(self.outcomes)})
+        return pl.DataFrame(columns)
+
+    def _bounds_of_sums(self, drawn: Chain, level: float) -> Array:
+        bounds = np.full((self.keys.height, len(self.outcomes), 2), np.nan)
+        summed = dict(self.draw_sums)
+        if self.deferred:
+            people, groups, weights = zip(*self.deferred, strict=True)
+            rows = People.concatenate(list(people)), np.concatenate(groups), np.concatenate(weights)
+            for group, sums in group_sums(drawn, *rows):
+                bounds[group] = percentile_bounds(sums + summed.pop(group, 0), level)
+        for group, sums in summed.items():
+            bounds[group] = percentile_bounds(sums, level)
+        return bounds
+
+
+def beside(left: pl.DataFrame, results: pl.DataFrame, used: dict[str, str]) -> pl.DataFrame:
+    """The user's columns, then the results under names that do not clash with them."""
+    names = names_beside(results.columns, left.columns, used)
+    return left.hstack([results[result].alias(name) for result, name in names.items()])
+
+
+def _number_groups(keys: pl.DataFrame) -> tuple[Integers, pl.DataFrame]:
+    """Each row's group, and each group's keys."""
+    group: Integers = np.zeros(keys.height, dtype=np.int64)
+    for column in keys:
+        codes, distinct = factorize(column)
+        group, _ = factorize(pl.Series(group * len(distinct) + codes))
+        group = group.astype(np.int64)
+    example = np.zeros(group.max(initial=-1) + 1, dtype=np.int64)
+    example[group] = np.arange(keys.height)
+    return group, keys[example]

@@ -1,0 +1,56 @@
+"""Turn ``--jobs``, ``--engine`` and ``--scheduler`` into an engine."""
+
+import logging
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from pathlib import Path
+
+from prodloss.batch import engines
+from prodloss.cli.predict import PredictFlags
+from prodloss.errors import InputError, one_of, quoted
+
+_CONNECT_SECONDS = 10
+
+
+@contextmanager
+def engine_for(flags: PredictFlags, path: Path | None) -> Iterator[engines.Engine]:
+    """Yield the engine, with any cluster that it needs running."""
+    name = one_of(flags.engine or ("dask" if flags.scheduler else "joblib"), ("joblib", "dask"), "--engine")
+    if flags.jobs is not None and flags.jobs < 1 and flags.jobs != -1:
+        raise InputError(f"--jobs cannot be {flags.jobs}. Give 1 or more, or -1 for one on each core.")
+    cores = os.cpu_count() or 1
+    jobs = cores if flags.jobs == -1 else flags.jobs
+    if name == "joblib":
+        if flags.scheduler:
+            raise InputError("--scheduler is for --engine dask. Leave out one or the other.")
+        yield partial(engines.local, jobs=jobs or 1)
+        return
+
+    if path is None or not (path.is_file() or path.is_dir()):
+        raise InputError("Dask's workers read the input themselves, so name a file or a folder that they can reach.")
+    try:
+        from distributed import Client, KilledWorker, LocalCluster
+    except ImportError:
+        raise InputError('--engine dask needs Dask. In the project\'s folder, run: pip install ".[dask]"') from None
+    with ExitStack() as stack:
+        cluster = flags.scheduler or stack.enter_context(
+            LocalCluster(
+                n_workers=jobs or cores,
+                threads_per_worker=1,
+                host="127.0.0.1",
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+                silence_logs=logging.CRITICAL,
+                memory_limit=0,  # with a limit, workers would spill patients' rows to disk
+            )
+        )
+        try:
+            client = stack.enter_context(Client(cluster, timeout=_CONNECT_SECONDS))
+        except (OSError, ValueError) as error:
+            raise InputError(f"no Dask scheduler answers at {quoted(cluster)} ({error}). Check the address.") from None
+        try:
+            yield partial(engines.on_dask, client=client)
+        except KilledWorker:
+            raise InputError("Dask's workers kept dying on one part. Split it, or give them more memory.") from None

@@ -1,0 +1,161 @@
+"""Carry out ``prodloss predict``."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from itertools import chain as chained
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from prodloss.batch.account import Account
+from prodloss.batch.engines import Parts
+from prodloss.batch.grouping import By
+from prodloss.batch.run import Run
+from prodloss.batch.work import Grouping, Work
+from prodloss.chain.chain import Chain
+from prodloss.cli import terminal, views
+from prodloss.cli.cluster import engine_for
+from prodloss.cli.flags import InputFlags, IntervalFlags, ModelFlags
+from prodloss.cli.outputs import check_outputs, emit
+from prodloss.cli.predict import PredictFlags
+from prodloss.errors import InputError, quoted
+from prodloss.files.table import Table
+from prodloss.files.writing import write_csv, write_table
+from prodloss.patients.options import FLAGS, ReadOptions
+from prodloss.patients.reader import PatientReader
+from prodloss.uncertainty.draws import draws_frame
+
+if TYPE_CHECKING:
+    from prodloss.uncertainty.conformal import Conformal
+
+
+def run_predict(
+    path: Path | None,
+    reading: InputFlags,
+    flags: PredictFlags,
+    modelling: ModelFlags,
+    uncertain: IntervalFlags,
+) -> None:
+    _check_combination(flags, uncertain)
+    check_outputs([flags.output, uncertain.save_draws], inputs=[path, flags.calibrate, modelling.model])
+    choices, sampling = modelling.choices(), uncertain.sampling()
+    parts = open_parts(path, reading, weighted=bool(flags.by), folders=bool(flags.engine))
+    table, reader = parts.first
+    chain = Chain(choices, reader.health)
+    drawn = sampling.draw(chain) if uncertain.intervals or uncertain.save_draws else None
+    for_bounds = drawn if uncertain.intervals else None
+
+    account = Account()
+    account.add_model(chain)
+    conformal = _calibrated(flags, reading, chain, sampling.level, account) if flags.calibrate else None
+    by = By.named(flags.by, reader) if flags.by else None
+    groupings = {"by": Grouping(by, for_bounds)} if by else {}
+    work = Work(chain, by is None, for_bounds, sampling.level, conformal, groupings)
+
+    with engine_for(flags, path) as engine, terminal.progress("Scoring") as on_progress:
+        run = Run(work, parts, engine, flags.strict, on_progress)
+        if by:
+            results = by.table(run.finish().totals["by"], reader, for_bounds, sampling.level)
+        elif flags.output:
+            write_table(run, flags.output, table.layout.headers, flags.raw_text)
+        elif terminal.on_terminal():
+            results = _first_rows(run)
+        else:
+            write_csv(_checked_first(run), sys.stdout.buffer, ",", table.layout.headers, flags.raw_text)
+    if by:
+        emit(results, flags.output, flags.raw_text, partial(views.show_groups, keys=by.columns))
+    elif not flags.output and terminal.on_terminal():
+        if path is None:
+            views.show_person(results, choices.model.name)
+        else:
+            views.show_rows(results, run.tally.rows, conformal.target if conformal else None)
+    if drawn and uncertain.save_draws:
+        write_table([draws_frame(drawn)], uncertain.save_draws)
+
+    account.add_reading(reader, run.tally, run.remarks.values())
+    if path is None:
+        del account.sections["Columns"]
+    account.add_rows(run.tally)
+    if uncertain.intervals:
+        account.add_intervals(sampling)
+    account.add("Wrote", *(quoted(file, 200) for file in (flags.output, uncertain.save_draws) if file))
+    terminal.tell(account)
+
+
+def open_parts(path: Path | None, reading: InputFlags, weighted: bool, folders: bool = False) -> Parts:
+    """The input, or without one the person whom the flags describe."""
+    opener = partial(_open, reading, weighted)
+    if path is not None:
+        return Parts.at(path, opener, folders)
+    options = ReadOptions.of(reading)
+    needed = (("eq5d_state", "eq5d_index"), ("age",), ("sex",), ("icd10", "icd_group"))
+    if missing := [" or ".join(map(FLAGS.__getitem__, roles)) for roles in needed if not options.fill.keys() & roles]:
+        raise InputError(
+            f"give a file of patients, or describe one person. For a person, add {'; '.join(missing)}.\n"
+            "For example: prodloss predict --state 21221 --age 45 --sex F --icd M54 (or --icd all)"
+        )
+    PatientReader(Table.of_frame("", pl.DataFrame()).layout, options)  # refuses a bad value, naming its flag
+    table = Table.of_frame("the person", pl.DataFrame({role: [value] for role, value in options.fill.items()}))
+    return Parts([Path()], opener, (table, PatientReader(table.layout, replace(options, fill={}))))
+
+
+def _open(reading: InputFlags, weighted: bool, path: Path) -> tuple[Table, PatientReader]:
+    table = reading.open(path)
+    return table, PatientReader(table.layout, ReadOptions.of(reading), weighted=weighted)
+
+
+def _check_combination(flags: PredictFlags, uncertain: IntervalFlags) -> None:
+    if bool(flags.calibrate) != bool(flags.target):
+        raise InputError("--calibrate FILE and --target COLUMN go together. Give both for conformal bounds.")
+    if flags.calibrate and (uncertain.intervals or flags.by):
+        raise InputError(
+            f"--calibrate bounds a person and {'--intervals bounds' if uncertain.intervals else '--by gives'} a "
+            "mean, so they cannot share an output. Run each by itself."
+        )
+
+
+def _calibrated(flags: PredictFlags, reading: InputFlags, chain: Chain, level: float, account: Account) -> "Conformal":
+    from prodloss.batch.account import problem_lines
+    from prodloss.batch.calibration import calibrate, check_target
+
+    assert flags.calibrate is not None
+    target = check_target(flags.target or "")
+    with _about("the calibration file"):
+        table = reading.open(flags.calibrate, main=False)
+        reader = PatientReader(table.layout, replace(ReadOptions.of(reading), health=chain.health))
+        frame, column = table.whole(), reader.finder.named(target, "--target")
+        conformal, tally = calibrate(
+            frame, frame[column], table.layout.labels.get(column), reader, chain, target, level
+        )
+    account.add("Bounds", conformal.describe(), *(f"Not used: {line}" for line in problem_lines(tally.problems)))
+    account.warnings += [f"in the calibration file, {warning}" for warning in reader.warnings]
+    return conformal
+
+
+@contextmanager
+def _about(subject: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"in {subject}: {error}") from None
+
+
+def _first_rows(run: Run) -> pl.DataFrame:
+    kept: list[pl.DataFrame] = []
+    for rows in run:
+        if sum(map(len, kept)) < terminal.MOST_ROWS:
+            kept.append(rows)
+    return pl.concat(kept, how="vertical_relaxed")
+
+
+def _checked_first(run: Run) -> Iterator[pl.DataFrame]:
+    """A run's rows, but none until the whole table is known to be sound: a pipe cannot be taken back."""
+    frames = iter(run)
+    held = [frame for _, frame in zip(range(2), frames, strict=False)]
+    if len(held) == 2:
+        Run(Work(run.work.chain, rows=False), run.parts, run.engine, run.strict).finish()
+    return chained(held, frames)

@@ -1,0 +1,87 @@
+"""Write for a person: tables on standard output, and the account and progress on standard error."""
+
+import sys
+import textwrap
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from shutil import get_terminal_size
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from prodloss.batch.account import Account
+
+MOST_ROWS = 60
+"""Rows of a result that a terminal is shown."""
+
+_QUIET_SECONDS = 0.5
+
+
+def on_terminal() -> bool:
+    return sys.stdout.isatty()
+
+
+def printable(text: str) -> str:
+    """Text without the control characters by which a cell could command the terminal."""
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
+def say(text: str = "") -> None:
+    """A paragraph on standard output."""
+    print(textwrap.fill(printable(text), min(100, get_terminal_size().columns)))
+
+
+def tell(account: "Account") -> None:
+    """The account of a run, on standard error."""
+    sys.stdout.flush()
+    width = min(120, get_terminal_size().columns) if sys.stderr.isatty() else 10**6
+    sections = [*account.sections.items(), *(("warning:", [warning]) for warning in account.warnings)]
+    for heading, lines in sections:
+        for i, line in enumerate(lines):
+            start = ("" if i else heading).ljust(11)
+            wrapped = textwrap.fill(
+                printable(line),
+                width,
+                initial_indent=start,
+                subsequent_indent=" " * 13,
+                break_on_hyphens=False,
+            )
+            print(wrapped, file=sys.stderr)
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[str]], left: Iterable[int] = (0,)) -> None:
+    """A table on standard output. The columns in ``left`` hold words, and the rest numbers."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    cells = [[Text("\n".join(map(printable, cell.split("\n")))) for cell in row] for row in rows]
+    grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    for i, header in enumerate(headers):
+        words = i in set(left)
+        grid.add_column(Text(header), justify="left" if words else "right", no_wrap=not words, overflow="fold")
+    for row in cells:
+        grid.add_row(*row)
+    Console(width=None if on_terminal() else 120).print(grid)
+
+
+@contextmanager
+def progress(description: str) -> Iterator[Callable[[float], None]]:
+    """Yield a function that takes the share done. A bar appears only on a terminal, and only for long work."""
+    start = time.monotonic()
+    shown: list[Any] = []
+
+    with ExitStack() as stack:
+
+        def advance(share: float) -> None:
+            if not shown and share < 1 and sys.stderr.isatty() and time.monotonic() - start > _QUIET_SECONDS:
+                from rich.console import Console
+                from rich.progress import Progress
+
+                bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+                shown.append((stack.enter_context(bar), bar.add_task(description, total=1)))
+            for bar, task in shown:
+                bar.update(task, completed=share)
+
+        yield advance

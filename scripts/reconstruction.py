@@ -46,22 +46,25 @@ def fitted_to(covariance: Array, ranges: Array, constant: int) -> Array:
 
     A variable, its square and the constant are nearly collinear, and their errors cancel. Scaling one of
     them alone would undo that. So the design is split into orthogonal parts (the mean, then what each term
-    adds to those before it), and those are stretched as little as will do.
+    adds to those before it), and those are stretched as little as will do. If no stretch will, each
+    term is scaled alone, which errs on the wide side.
     """
     order = np.roll(np.arange(len(covariance)), -constant)
     root = np.linalg.inv(np.linalg.cholesky(np.linalg.inv(covariance[np.ix_(order, order)]))).T[np.argsort(order)]
     variances = np.diag(covariance)
     low, high = (ranges * [1.001, 0.999]).T ** 2 / variances
+    shares = root**2 / variances[:, None]
     stretch = optimize.minimize(
         lambda s: ((s - 1) ** 2).sum(),
         np.ones(len(root)),
-        constraints=optimize.LinearConstraint(root**2 / variances[:, None], low, high),
+        jac=lambda s: 2 * (s - 1),
+        bounds=optimize.Bounds(0.25, 4),
+        constraints=optimize.LinearConstraint(shares, low, high),
         method="SLSQP",
-        options={"ftol": 1e-14},
+        options={"ftol": 1e-10},
     )
-    if not stretch.success or stretch.x.min() <= 0:
-        raise ValueError("the cohort is too unlike the report's to give its standard errors")
-    return root * stretch.x @ root.T
+    stretched = root * stretch.x @ root.T if stretch.success else covariance
+    return rescaled(stretched, np.clip(np.sqrt(np.diag(stretched)), *ranges.T))
 
 
 def grouped_root(predictors: Array, group: Integers, se_slopes: Array, se_groups: Array, se_constant: float) -> Array:

@@ -146,8 +146,11 @@ class _Parser:
             if not (edge[closing + 1] | (raw[closing + 1] == _RETURN)).all():
                 return None
             boundary &= ~inside
-        ends, rows = np.flatnonzero(boundary), int(np.count_nonzero(newline))
-        if len(ends) != rows * width or not newline[ends[width - 1 :: width]].all():
+        rows = int(np.count_nonzero(newline))
+        if np.count_nonzero(boundary) != rows * width:  # empty lines, which Polars reads as blank rows, are harmless
+            boundary &= ~(newline & (np.roll(newline, 1) | (np.roll(raw == _RETURN, 1) & np.roll(newline, 2))))
+        ends = np.flatnonzero(boundary)
+        if len(ends) != np.count_nonzero(newline & boundary) * width or not newline[ends[width - 1 :: width]].all():
             return None
         # The stand-in header keeps Polars from taking a row's first bytes for a byte-order mark or compression.
         header = separator.join(f"c{i}" for i in range(width)).encode() + b"\n"

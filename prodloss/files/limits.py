@@ -31,8 +31,3 @@ XLSX_CELL_CHARACTERS = 32_767
 def size(n_bytes: int) -> str:
     """A limit in bytes as the docs and messages give it."""
     return f"{n_bytes // _MB:,} MiB"
-
-
-def expanded_bytes(compressed_bytes: int) -> int:
-    """How far a compressed file of this size may expand."""
-    return max(EXPANSION_FREE_BYTES, EXPANSION_RATIO * compressed_bytes)

@@ -17,7 +17,7 @@ _TEXT_RESULT = re.compile(rb"""t=["']str["'][^>]*>\s*$""")
 def inspect(source: Source) -> set[str]:
     """Refuse a workbook that is over the limits. Returns the sheets whose formulas were never calculated."""
     members = {member.filename: member.file_size for member in source.members()}
-    source.check_expansion(sum(members.values()))
+    source.check_expansion(sum(members.values()), source.size)
     source.check_in_memory(sum(members.values()))
     if "content.xml" in members:
         return _inspect_ods(source)

@@ -19,7 +19,7 @@ from prodloss.files import limits
 BLOCK_BYTES = 2 * 1024 * 1024
 
 TABLE_SUFFIXES = {".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods", ".dta", ".sav", ".zsav"}
-TABLE_SUFFIXES |= {".sas7bdat", ".xpt", ".parquet", ".gz"}
+TABLE_SUFFIXES |= {".sas7bdat", ".xpt", ".parquet", ".gz", ".bz2", ".xz", ".zip"}
 
 _DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -76,7 +76,7 @@ class Source:
                 stream = stack.enter_context(layer(stream))
             while block := stream.read(size or BLOCK_BYTES):
                 expanded += len(block)
-                self.check_expansion(expanded)
+                self.check_expansion(expanded, raw.tell())
                 yield block, min(1.0, raw.tell() / stored)
 
     def head(self) -> bytes:
@@ -120,8 +120,8 @@ class Source:
         """Whether a zip archive is an Excel or OpenDocument file."""
         return any(m.filename.startswith(("xl/workbook.", "content.xml")) for m in self.members())
 
-    def check_expansion(self, expanded: int) -> None:
-        if expanded > limits.EXPANSION_FREE_BYTES and expanded > limits.expanded_bytes(self.size):
+    def check_expansion(self, expanded: int, stored: int) -> None:
+        if expanded > max(limits.EXPANSION_FREE_BYTES, limits.EXPANSION_RATIO * stored):
             raise InputError(
                 f"{self.name} expands to over {limits.EXPANSION_RATIO} times its size, the limit. "
                 "If it really is a table, save it as a plain CSV file."

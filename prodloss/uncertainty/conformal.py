@@ -8,7 +8,7 @@ import numpy as np
 from mapie.regression import SplitConformalRegressor
 from sklearn.base import BaseEstimator, RegressorMixin
 
-from prodloss.arrays import Array
+from prodloss.arrays import Array, Mask
 from prodloss.chain.names import WORKING_DAYS
 from prodloss.errors import InputError, counted
 
@@ -45,13 +45,18 @@ class _AlreadyPredicted(RegressorMixin, BaseEstimator):
 
 @dataclass(frozen=True)
 class Conformal:
-    """A half-width for each band of predictions. A prediction equal to an edge belongs to the band above."""
+    """A half-width for each band of predictions. A prediction equal to an edge belongs to the band above.
+
+    In a band where most people reported 0, the lower bound is always 0. The half-width alone would reach its
+    level by ruling out, for the band's highest predictions, the very value that they are likeliest to report.
+    """
 
     target: str
     level: float
     rows: int
     edges: Array
     half_widths: Array
+    mostly_zero: Mask
 
     @classmethod
     def calibrate(cls, target: str, predicted: Array, observed: Array, level: float) -> "Conformal":
@@ -67,12 +72,14 @@ class Conformal:
             mapie = SplitConformalRegressor(_AlreadyPredicted(), confidence_level=level, prefit=True)
             mapie.conformalize(predicted[band == k, None], observed[band == k])
             half_widths.append(mapie.predict_interval(np.zeros((1, 1)))[1][0, 1, 0])
-        return cls(target, level, len(predicted), edges, np.array(half_widths))
+        mostly_zero = np.bincount(band, observed == 0) > np.bincount(band) / 2
+        return cls(target, level, len(predicted), edges, np.array(half_widths), mostly_zero)
 
     def bounds(self, predicted: Array) -> Array:
         """Shape (people, 2), kept to the outcome's range."""
-        half_width = self.half_widths[np.searchsorted(self.edges, predicted, side="right")]
-        return np.clip(np.column_stack([predicted - half_width, predicted + half_width]), *RANGES[self.target])
+        band = np.searchsorted(self.edges, predicted, side="right")
+        lower = np.where(self.mostly_zero[band], 0 * predicted, predicted - self.half_widths[band])
+        return np.clip(np.column_stack([lower, predicted + self.half_widths[band]]), *RANGES[self.target])
 
     def describe(self) -> str:
         bands = len(self.half_widths)

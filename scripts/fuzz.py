@@ -1,0 +1,78 @@
+"""Coverage-guided fuzzing of the parsers. It is not part of the tests, since it never ends by itself.
+
+    pip install atheris
+    python scripts/fuzz.py cells|headers|tables -max_total_time=60
+
+Any exception other than a refusal is a failure, and so is a value that breaks its parser's promise.
+"""
+
+import contextlib
+import csv
+import io
+import sys
+
+import atheris
+import polars as pl
+
+with atheris.instrument_imports(include=["prodloss"]):
+    from prodloss.errors import InputError
+    from prodloss.files.delimited import read_delimited
+    from prodloss.files.source import Source
+    from prodloss.files.table import Table, unique_names
+    from prodloss.patients import age, eq5d, icd, numbers, sex
+    from prodloss.patients.cells import BadValueError, read_text
+    from prodloss.patients.headers import Vocabulary
+    from prodloss.patients.options import ReadOptions
+    from prodloss.patients.reader import PatientReader
+
+_RANGES = [
+    (age.age_parser(), 16, 66),
+    (sex.sex_parser("sex"), 0, 1),
+    (eq5d.level_parser(3), 1, 3),
+    (eq5d.state_parser(3), 11111, 33333),
+    (eq5d.state_parser(5), 11111, 55555),
+    (eq5d.INDEX_PARSER, -0.5941, 1.0001),
+    (numbers.non_negative(False), 0, 1e15),
+    *((parser, 0, icd.MATCH_BASE * len(icd.MATCHES)) for parser in icd.ICD_PARSERS.values()),
+]
+_VOCABULARY = Vocabulary()
+
+
+def cells(data: bytes) -> None:
+    text = data.decode(errors="ignore")
+    for parser, low, high in _RANGES:
+        with contextlib.suppress(BadValueError, InputError):
+            assert low <= read_text(text, parser).value <= high
+    with contextlib.suppress(InputError):
+        sex.parse_codes(text)
+
+
+def headers(data: bytes) -> None:
+    prefix, *given = data.decode(errors="ignore").split(",")
+    names = unique_names([*given, "age", "sex", "icd10", "mo", "sc", "ua", "pd"])
+    table = Table.of_frame("", pl.DataFrame({name: ["21221"] for name in names}), names)
+    with contextlib.suppress(InputError):
+        columns = PatientReader(table.layout, ReadOptions(prefix=prefix or None)).columns
+        assert len(set(columns.values())) == len(columns)
+
+
+def tables(data: bytes) -> None:
+    """Any bytes are read or refused; under a known header, what is read is what the standard library reads."""
+    with contextlib.suppress(InputError):
+        read_delimited(Source("", data), _VOCABULARY.count, None).whole()
+    body = data.decode(errors="ignore")
+    with contextlib.suppress(InputError):
+        content = f"sep=,\nage,sex,icd10\n1,2,3\n1,2,3\n{body}".encode()
+        ours = read_delimited(
+            Source("", content), lambda row: 9 * (list(row) == ["age", "sex", "icd10"]), "utf-8"
+        ).whole()
+        theirs = [row for row in csv.reader(io.StringIO(body.removesuffix("\x1a"), newline="")) if "".join(row).strip()]
+        assert [list(row) for row in ours.fill_null("").rows() if "".join(row).strip()][2:] == theirs
+
+
+if __name__ == "__main__":
+    targets = {"cells": cells, "headers": headers, "tables": tables}
+    if len(sys.argv) < 2 or sys.argv[1] not in targets:
+        sys.exit(__doc__)
+    atheris.Setup([sys.argv[0], *sys.argv[2:]], targets[sys.argv[1]])
+    atheris.Fuzz()

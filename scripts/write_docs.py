@@ -1,0 +1,187 @@
+"""Fill the documentation's generated tables from the package's own definitions.
+
+    python scripts/write_docs.py                    the data dictionaries, coefficients, limits and adjustments
+    python scripts/write_docs.py --studies          also the simulations, which take a few minutes
+    python scripts/write_docs.py --outside FOLDER   also the figures measured on public data in that folder
+
+A page marks a table as ``<!-- generated: NAME -->`` ... ``<!-- end -->``. A test fails if one is out of date.
+"""
+
+import argparse
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+
+import external_validation
+import uncertainty_studies
+from markdown import table
+from prodloss import ProductivityLossModel, data
+from prodloss.batch.results import RESULT_COLUMNS, SUMMARY_COLUMNS
+from prodloss.chain.model_file import Coefficient, Regression, published
+from prodloss.chain.names import ADJUSTMENTS
+from prodloss.files import limits
+from prodloss.patients import icd
+from prodloss.patients.roles import ROLES
+from prodloss.validation import comparisons
+
+ROOT = Path(__file__).parent.parent
+_BLOCK = re.compile(r"(<!-- generated: ([\w-]+) -->\n).*?(<!-- end -->)", re.DOTALL)
+
+
+def dictionaries() -> dict[str, pd.DataFrame]:
+    """The data dictionaries, by file name."""
+    inputs = pd.DataFrame([vars(role) | {"headers": "; ".join((role.name, *role.headers))} for role in ROLES.values()])
+    results = pd.DataFrame([{"name": n, **c._asdict()} for n, c in (RESULT_COLUMNS | SUMMARY_COLUMNS).items()])
+    groups = pd.DataFrame(data.rows("icd_groups.csv"))[["icd_group", "name", "n"]]
+    codes = pd.DataFrame(data.rows("icd_codes.csv"))
+    for heading, rows in (
+        ("listed_codes", codes.icd_match == "listed"),
+        ("model_labelled_codes", codes.icd_match != "listed"),
+    ):
+        groups[heading] = groups.icd_group.map(codes[rows].groupby("icd_group").icd10.agg(" ".join)).fillna("")
+    return {"inputs": inputs, "results": results.drop(columns="label"), "icd_groups": groups}
+
+
+def _frame(frame: pd.DataFrame) -> str:
+    return table(
+        [str(name).replace("_", " ") if "`" not in str(name) else name for name in frame], frame.to_numpy().tolist()
+    )
+
+
+def _coefficients(regressions: Mapping[str, Regression]) -> str:
+    """One column an equation and one row a term, with the ICD groups last."""
+    equations = {
+        outcome if len(regressions) == 1 else name: {c.term: c for c in equation.coefficients}
+        for name, regression in regressions.items()
+        for outcome, equation in regression.equations.items()
+    }
+    terms = dict.fromkeys(term for listed in equations.values() for term in listed)
+
+    def cell(c: Coefficient | None) -> str:
+        return "" if c is None else f"{c.value:g} ({c.se:.3g}){' †' * c.repaired}"
+
+    ordered = sorted(terms, key=lambda term: (term.startswith("group"), term == "constant"))
+    return table(["term", *equations], [[t, *(cell(listed.get(t)) for listed in equations.values())] for t in ordered])
+
+
+def _fit(regressions: Mapping[str, Regression]) -> str:
+    rows = [
+        [f"`{name}`", r.description, f"{r.n:,}", *(r.fit.get(k, "not printed") for k in ("auroc", "aic", "bic"))]
+        for name, r in regressions.items()
+    ]
+    return table(["name", "form", "n", "AUROC", "AIC", "BIC"], rows)
+
+
+def _repairs() -> str:
+    rows = [
+        [name, outcome, c.term, f"{c.value:g}", c.basis, f"{c.recovery_sd:g}"]
+        for name, regression in published().stages["mapping"].models.items()
+        for outcome, equation in regression.equations.items()
+        for c in equation.coefficients
+        if c.repaired
+    ]
+    return table(["mapping", "outcome", "term", "value", "basis", "added SD"], rows)
+
+
+def _validation() -> str:
+    cells = pd.DataFrame([vars(c) for c in comparisons(published())]).assign(error=lambda c: abs(c.ours - c.printed))
+    found = cells.groupby(["table", "quantity"], as_index=False).agg(cells=("error", "size"), worst=("error", "max"))
+    return _frame(found.assign(worst=found.worst.map("{:.3f}".format)).rename(columns={"worst": "largest difference"}))
+
+
+def _adjustments() -> str:
+    people = pd.DataFrame({"eq5d_state": ["21221", "33333"]})
+    shown = ["p_off_sick", "days_off", "p_working"]
+    rows = []
+    for name in (None, *ADJUSTMENTS):
+        model = ProductivityLossModel(adjust=name, age=45, sex="F", icd="M54").fit()
+        values = model.predict_frame(people)[shown].to_numpy().ravel()
+        rows.append([f"`{name}`" if name else "as published", *(f"{value:.4f}" for value in values)])
+    return table(["adjustment", *(f"{state}: `{name}`" for state in people.eq5d_state for name in shown)], rows)
+
+
+def _limits() -> str:
+    expansion = f"{limits.EXPANSION_RATIO} times the stored size, once past {limits.size(limits.EXPANSION_FREE_BYTES)}"
+    rows = [
+        ("Rows of CSV or Parquet", "none"),
+        ("One line of a text table", limits.size(limits.LINE_BYTES)),
+        ("Columns", f"{limits.COLUMNS:,}"),
+        ("Expansion of a compressed file or workbook", expansion),
+        ("Expanded size of a workbook, or of a compressed file that is not text", limits.size(limits.IN_MEMORY_BYTES)),
+        ("Cells of an xlsx or ods sheet, from A1 to the last filled one", f"{limits.SHEET_CELLS:,}"),
+        ("A model file", f"{limits.size(limits.DOCUMENT_BYTES)}, nested {limits.DOCUMENT_DEPTH} deep"),
+        ("xlsx output", f"{limits.XLSX_ROWS:,} rows, {limits.XLSX_COLUMNS:,} columns"),
+    ]
+    return table(["what", "limit"], rows)
+
+
+def definition_blocks() -> dict[str, str]:
+    stages = published().stages
+    return {
+        **{name.replace("_", "-"): _frame(frame) for name, frame in dictionaries().items()},
+        **{f"mapping-{name}": _coefficients({name: r}) for name, r in stages["mapping"].models.items()},
+        **{stage.replace("_", "-"): _coefficients(stages[stage].models) for stage in stages if stage != "mapping"},
+        "off-sick-fit": _fit(stages["off_sick"].models),
+        "employment-fit": _fit(stages["employment"].models),
+        "icd-matches": table(["`icd_match`", "meaning"], [(f"`{k}`", v) for k, v in icd.MATCHES.items()]),
+        "repairs": _repairs(),
+        "validation": _validation(),
+        "adjustments": _adjustments(),
+        "limits": _limits(),
+    }
+
+
+def study_blocks() -> dict[str, str]:
+    recovery = [
+        (*map(str, key), f"{row['median']:.2f} ({row.low:.2f} to {row.high:.2f})", f"{row.coverage:.1%}")
+        for key, row in uncertainty_studies.recovery(replicates=30).iterrows()
+        if isinstance(key, tuple)
+    ]
+    worlds = {"model right": 1.0, "absence twice the model's": 2.0, "absence half the model's": 0.5}
+    coverage = pd.DataFrame({name: uncertainty_studies.conformal_coverage(f, 0.9, 10) for name, f in worlds.items()})
+    return {
+        "recovery": table(["stage", "covariance", "width / true width", "coverage of 95% intervals"], recovery),
+        "sensitivity": _frame(uncertainty_studies.sensitivity().reset_index(names="assumption")),
+        "conformal": _frame(coverage.map("{:.1%}".format).reset_index(names="coverage among")),
+    }
+
+
+def outside_blocks(folder: Path) -> dict[str, str]:
+    admissions = pd.read_csv(folder / "hes_admissions_2023_24.csv")
+    model = ProductivityLossModel(columns={"icd10": "diagnosis_code"}, state=11111, age=45, sex="F", on_invalid="nan")
+    match = pd.DataFrame(model.fit().predict_frame(admissions))["icd_match"].fillna("no group")
+    shares = admissions.groupby(match).admissions.sum().sort_values(ascending=False) / admissions.admissions.sum()
+    return {
+        "admissions": table(["match", "share of admissions"], [(k, f"{v:.1%}") for k, v in shares.items()]),
+        "external-validation": external_validation.validation(folder / "meps_2015_employment.csv"),
+    }
+
+
+def expected_files(blocks: Mapping[str, str]) -> dict[Path, str]:
+    """Every generated file and page as it should be, with these blocks filled and any others left alone."""
+
+    def fill(found: re.Match[str]) -> str:
+        return f"{found[1]}{blocks[found[2]]}\n{found[3]}" if found[2] in blocks else found[0]
+
+    pages = [page for folder in ("docs", "model_cards", "data_dictionaries") for page in (ROOT / folder).glob("*.md")]
+    files = {page: _BLOCK.sub(fill, page.read_text(encoding="utf-8")) for page in pages}
+    for name, frame in dictionaries().items():
+        files[ROOT / "data_dictionaries" / f"{name}.csv"] = frame.to_csv(index=False, lineterminator="\n")
+    return files
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--studies", action="store_true")
+    parser.add_argument("--outside", type=Path)
+    flags = parser.parse_args()
+    blocks = definition_blocks() | (study_blocks() if flags.studies else {})
+    blocks |= outside_blocks(flags.outside) if flags.outside else {}
+    for path, text in expected_files(blocks).items():
+        path.write_text(text, encoding="utf-8", newline="\n")
+
+
+if __name__ == "__main__":
+    main()

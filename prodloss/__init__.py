@@ -9,15 +9,18 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from prodloss.errors import InputError, ModelFileError, ProdlossWarning
     from prodloss.estimator import ProductivityLossModel
+    from prodloss.valuation.api import Valuation, value
 
 __version__ = "1.0.0"
-__all__ = ["InputError", "ModelFileError", "ProdlossWarning", "ProductivityLossModel"]
+__all__ = ["InputError", "ModelFileError", "ProdlossWarning", "ProductivityLossModel", "Valuation", "value"]
 
 _HOMES = {
     "InputError": "errors",
     "ModelFileError": "errors",
     "ProdlossWarning": "errors",
     "ProductivityLossModel": "estimator",
+    "Valuation": "valuation.api",
+    "value": "valuation.api",
 }
 
 

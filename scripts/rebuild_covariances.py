@@ -96,8 +96,7 @@ def _logit(regression: Regression, survey: People, strata: tuple[Stratum, ...]) 
     design = design_matrix(equation.coefficients, people)
     covariance = logit_covariance(design, regression.column("value"), regression.n, share)
     listed = equation.coefficients
-    constant = next(i for i, c in enumerate(listed) if c.is_constant)
-    covariance = fitted_to(covariance, np.array([printed_se_range(c) for c in listed]), constant)
+    covariance = fitted_to(covariance, np.array([printed_se_range(c) for c in listed]))
     coefficients = [
         c.model_copy(update={"se": float(f"{se:.6g}"), "se_basis": "reconstructed"})
         for c, se in zip(listed, np.sqrt(np.diag(covariance)), strict=True)

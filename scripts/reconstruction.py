@@ -41,30 +41,20 @@ def printed_se_range(c: Coefficient) -> tuple[float, float]:
     return least / stats.norm.isf((p - 0.0005) / 2), most / stats.norm.isf((p + 0.0005) / 2)
 
 
-def fitted_to(covariance: Array, ranges: Array, constant: int) -> Array:
+def fitted_to(covariance: Array, ranges: Array) -> Array:
     """The nearest covariance whose standard errors lie in ``ranges``, of shape (terms, 2).
 
     A variable, its square and the constant are nearly collinear, and their errors cancel. Scaling one of
-    them alone would undo that. So the design is split into orthogonal parts (the mean, then what each term
-    adds to those before it), and those are stretched as little as will do. If no stretch will, each
-    term is scaled alone, which errs on the wide side.
+    them alone would undo that. So nearness is measured where the covariance is the identity: the change
+    minimises the relative change in the variance of every combination of terms, not of each term.
     """
-    order = np.roll(np.arange(len(covariance)), -constant)
-    root = np.linalg.inv(np.linalg.cholesky(np.linalg.inv(covariance[np.ix_(order, order)]))).T[np.argsort(order)]
-    variances = np.diag(covariance)
-    low, high = (ranges * [1.001, 0.999]).T ** 2 / variances
-    shares = root**2 / variances[:, None]
-    stretch = optimize.minimize(
-        lambda s: ((s - 1) ** 2).sum(),
-        np.ones(len(root)),
-        jac=lambda s: 2 * (s - 1),
-        bounds=optimize.Bounds(0.25, 4),
-        constraints=optimize.LinearConstraint(shares, low, high),
-        method="SLSQP",
-        options={"ftol": 1e-10},
-    )
-    stretched = root * stretch.x @ root.T if stretch.success else covariance
-    return rescaled(stretched, np.clip(np.sqrt(np.diag(stretched)), *ranges.T))
+    se = np.sqrt(np.diag(covariance))
+    correlation = covariance / np.outer(se, se)
+    overlap = correlation**2
+    low, high = (ranges * [1.001, 0.999]).T ** 2 / se**2 - 1
+    whitening = np.linalg.inv(np.linalg.cholesky(overlap))
+    growth = optimize.lsq_linear(whitening, np.zeros(len(se)), (low, high), method="bvls").x
+    return (correlation + correlation * np.linalg.solve(overlap, growth) @ correlation) * np.outer(se, se)
 
 
 def grouped_root(predictors: Array, group: Integers, se_slopes: Array, se_groups: Array, se_constant: float) -> Array:

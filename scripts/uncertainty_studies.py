@@ -91,7 +91,7 @@ def _employment_study(rng: np.random.Generator) -> tuple[Array, Array, Array, Ar
     ]
     cohort = cohorts.households((margins(people[~working]), margins(people[working])), Assumptions(), rng, 20_000)
     rough = logit_covariance(design_matrix(terms, cohort), fit.params.round(2), len(X), working.mean())
-    rebuilt = fitted_to(rough, np.array([printed_se_range(c) for c in printed]), len(terms) - 1)
+    rebuilt = fitted_to(rough, np.array([printed_se_range(c) for c in printed]))
     return X[rng.choice(len(X), _PROFILES)], fit.params - truth, fit.cov_params(), rebuilt
 
 

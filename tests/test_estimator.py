@@ -86,7 +86,7 @@ def test_joblib_and_json_round_trips(tmp_path, run):
 
 def test_a_bad_row_is_named_or_becomes_nan():
     X = THREE.assign(age=[45, 7003, 30]).set_axis(["c", "a", "b"])
-    with pytest.raises(InputError, match="row 'a' .position 1., column age \"7003\""):
+    with pytest.raises(InputError, match=r"row 'a' \(position 1\), column age .7003"):
         ProductivityLossModel().fit(X).predict(X)
     frame = ProductivityLossModel(on_invalid="nan").fit(X).predict_frame(X)
     assert frame.days_off.tolist() == pytest.approx([EXPECTED[0], np.nan, EXPECTED[2]], nan_ok=True)

@@ -11,16 +11,18 @@ import prodloss
 from prodloss.cli import app
 from support import ROOT, by_hand, person
 
-SHARED_FLAGS = """--output -o --raw-text --column --prefix --sheet --encoding --state --index --age --sex --icd --icd-group
-    --sex-codes --eq5d --health --extrapolate --model --off-sick --employment --adjust
+SHARED_FLAGS = """--output -o --raw-text --column --prefix --sheet --encoding --state --index --age --sex --icd
+    --icd-group --sex-codes --eq5d --health --extrapolate --model --off-sick --employment --adjust
     --intervals --level --draws --seed --uncertainty --save-draws"""
 FLAGS = {
     "demo": "",
     "predict": f"{SHARED_FLAGS} --by --strict --calibrate --target --jobs",
+    "value": f"""{SHARED_FLAGS} --comparator --states --cycle-length --half-cycle --earnings --discount
+        --retirement-age --method --friction-days --elasticity --incident --threshold --incremental-cost --units""",
     "validate": "--model",
 }
-OPTIONS = """target model off_sick employment adjust columns prefix sex_codes eq5d health state index age sex icd icd_group
-    extrapolate on_invalid draws seed uncertainty"""
+OPTIONS = """target model off_sick employment adjust columns prefix sex_codes eq5d health state index age sex icd
+    icd_group extrapolate on_invalid draws seed uncertainty"""
 METHODS = {
     "fit": "X y",
     "predict": "X",
@@ -42,7 +44,9 @@ def test_flags(command):
 
 
 def test_python_names():
-    assert {"InputError", "ModelFileError", "ProdlossWarning", "ProductivityLossModel"} <= set(prodloss.__all__)
+    assert {"InputError", "ModelFileError", "ProdlossWarning", "ProductivityLossModel", "value"} <= set(
+        prodloss.__all__
+    )
     assert all(hasattr(prodloss, name) for name in prodloss.__all__)
     model = prodloss.ProductivityLossModel()
     assert set(OPTIONS.split()) <= set(model.get_params())

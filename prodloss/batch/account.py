@@ -36,7 +36,10 @@ class Account:
         rest = f"; {tally.rows - tally.scored:,} had a problem" if tally.scored < tally.rows else ""
         self.add("Rows", f"{tally.scored:,} of {tally.rows:,} {verb}{rest}.")
         self.add("Problems", *problem_lines(tally.problems))
-        self.add("Notes", *problem_lines(tally.notes))
+        self.add_notes(tally.notes)
+
+    def add_notes(self, notes: Counts) -> None:
+        self.add("Notes", *problem_lines(notes))
 
     def add_model(self, chain: Chain) -> None:
         """Say which equations and adjustments are in force."""

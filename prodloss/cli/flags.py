@@ -44,7 +44,6 @@ Output = Annotated[
 RawText = Annotated[
     bool, flag(OUTPUT, None, "In CSV, put no apostrophe before text that looks like a formula.", "--raw-text")
 ]
-Report = Annotated[Path | None, flag(OUTPUT, "FILE.html", "Also write a self-contained report.")]
 
 
 @dataclass(frozen=True, kw_only=True)

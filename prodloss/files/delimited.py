@@ -66,7 +66,7 @@ def _first_lines(source: Source, encoding: str | None) -> list[str]:
         start += block
         if len(start) > limits.LINE_BYTES or start.count(b"\n") > TITLE_ROWS:
             break
-    if b"\0" in start[:4096]:
+    if start[:4096].count(b"\0") > 3:
         raise InputError(f"{source.name} is not a table in any format that prodloss reads. Save it as CSV.")
     most = 10 * SAMPLE_ROWS
     lines = b"\n".join(start.split(b"\n", most)[:most]).splitlines(keepends=True)[:most]

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from prodloss.errors import InputError, quoted
 from prodloss.files.source import Source
 
+_ASCII = bytes(range(128))
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -70,6 +71,9 @@ def _marked(head: bytes) -> str | None:
 
 
 def _is_utf8(block: bytes) -> bool:
+    """Whether a block is UTF-8, or is so much like it that any other byte is damage and not a code page."""
+    if len(block.decode(errors="ignore").encode().translate(None, _ASCII)) > len(block.translate(None, _ASCII)) * 0.75:
+        return True
     try:
         return not codecs.getincrementaldecoder("utf-8")().decode(block).isascii()
     except UnicodeDecodeError:
@@ -78,8 +82,7 @@ def _is_utf8(block: bytes) -> bool:
 
 def _code_page(block: bytes) -> str:
     """Windows-1252, unless whole words are outside ASCII: on a few accents a detector only guesses."""
-    foreign_words = re.findall(rb"[\x80-\xff]{4,}", block[:200_000])
-    if len(foreign_words) < 3 and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", block):
+    if not re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", block):  # a word, or a byte that 1252 lacks
         return "windows-1252"
     from charset_normalizer import from_bytes
 

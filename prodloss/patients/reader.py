@@ -217,7 +217,7 @@ class PatientReader:
             self._warn_of_unused_flags(fillable[None], next(iter(columns.values())))
             if others := self.finder.unused_health(columns.values()):
                 self.assumptions.append(
-                    f"Several health inputs are present; {listing(others, 4)} went unused. --health picks another."
+                    f"Other health inputs did not enter the equations: {listing(others, 4)}. --health picks another."
                 )
         elif self._fill(*fillable[wanted]):
             health = "index" if "eq5d_index" in self.filled else "levels"

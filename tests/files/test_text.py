@@ -58,6 +58,11 @@ def test_other_code_pages(run, write):
     assert run("predict", path, "--encoding", "rot13").refused("--encoding")
 
 
+def test_a_stray_byte_does_not_turn_utf8_into_a_code_page(run, write):
+    assert run("predict", write(CLEAN.replace("Zoë", "Zoë Fôté").encode() + b"\xe9" + ROW.encode())).refused("mixes")
+    assert run("predict", write(CLEAN.replace("Zoë", "Z\0"))).table.days_off.tolist() == DAYS
+
+
 def test_a_code_page_that_shows_late(run, write, small_chunks):
     small_chunks(200)
     late = (ROW * 100 + ROW.replace("a", "é")).encode("cp1252")

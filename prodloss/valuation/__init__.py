@@ -1,0 +1,1 @@
+"""From lost work to money, and from money to a value-based price."""

@@ -1,0 +1,118 @@
+"""One arm's totals, per person who starts in it. Each that depends on a coefficient has shape (draws,)."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from prodloss.arrays import Array, Mask
+from prodloss.chain.chain import Chain
+from prodloss.chain.names import WORKING_AGES, WORKING_DAYS
+from prodloss.chain.people import People
+from prodloss.errors import InputError
+from prodloss.uncertainty.intervals import group_sums
+from prodloss.valuation.settings import Settings
+from prodloss.valuation.trace import Arm, Spells
+
+DAYS_IN_A_YEAR = 365.25
+_SAME_TIME = 1e-6
+
+
+def _parts(duration: Array) -> Array:
+    """Into how many equal parts, of at most a year, a period is split."""
+    return np.maximum(1, np.ceil(duration - _SAME_TIME))
+
+
+def _split(spells: Spells) -> tuple[Spells, Array, Array]:
+    """Each part of each spell, with its midpoint and its person-years."""
+    parts = _parts(spells.end - spells.start).astype(np.intp)
+    spell = np.repeat(np.arange(len(parts)), parts)
+    position = np.arange(len(spell)) - (np.cumsum(parts) - parts)[spell]
+    split, length = spells[spell], ((spells.end - spells.start) / parts)[spell]
+    return split, split.start + (position + 0.5) * length, split.share * length
+
+
+def _of_working_age(people: People, settings: Settings) -> Mask:
+    return (people.variables["age"] >= WORKING_AGES[0]) & (people.variables["age"] < settings.retirement_age)
+
+
+def _pay(people: People, time: Array, settings: Settings) -> Array:
+    """Yearly earnings at ``time``, discounted to time zero."""
+    return settings.earnings.at(people.variables["age"], people.variables["female"]) * (1 + settings.discount) ** -time
+
+
+def life_years(arm: Arm) -> float:
+    return float((arm.spells.share * (arm.spells.end - arm.spells.start)).sum())
+
+
+def qalys(arm: Arm, settings: Settings) -> float:
+    """Discounted QALYs, at every age. NaN if the input has no utility."""
+    spells, mid, years = _split(arm.spells)
+    return float((years * spells.people.variables.get("utility", np.nan) * (1 + settings.discount) ** -mid).sum())
+
+
+def production_and_absence(arm: Arm, chain: Chain, settings: Settings) -> tuple[Array, Array]:
+    """Earnings from paid work (the human capital method), and the earnings lost to days off sick."""
+    spells, mid, years = _split(arm.spells)
+    people = spells.people.aged(mid)
+    working = _of_working_age(people, settings)
+    people = people[working]
+    pay = (years[working] * _pay(people, mid[working], settings))[:, None]
+    outcomes, given = chain.outcomes(people), people.variables.get("employed")
+    production = np.full(chain.draws, 0 if "p_working" in outcomes else np.nan, dtype=float)
+    can_cost_absence = "days_off" in outcomes and (given is not None or "working_loss" in outcomes)
+    absence = np.full(chain.draws, 0 if can_cost_absence else np.nan, dtype=float)
+    for rows, results in chain.blocks(people):
+        if "p_working" in outcomes:
+            production += (pay[rows] * results["p_working"]).sum(axis=0)
+        if can_cost_absence:
+            employed = results["p_working"] + results["working_loss"] if given is None else given[rows, None]
+            absence += (pay[rows] * employed * results["days_off"] / WORKING_DAYS).sum(axis=0)
+    return production, absence
+
+
+def check_grid(grid: Array) -> None:
+    """Exits are counted between consecutive periods, so all rows must share one run of them."""
+    for (start, end), (next_start, next_end) in pairwise(grid):
+        if end > start and abs(next_start - end) > _SAME_TIME:
+            raise InputError(
+                f"the friction method needs one time grid, but {start:g} to {end:g} is followed by {next_start:g} to "
+                f"{next_end:g}. Give every row the same consecutive periods, or leave out --friction-days."
+            )
+
+
+def friction_cost(arm: Arm, grid: Array, chain: Chain, settings: Settings) -> Array:
+    """The cost of replacing the workers who leave: by falling ill or dying, but not by growing older."""
+    mixes = arm.mixes
+    outcomes = chain.outcomes(mixes.people)
+    if settings.friction_days is None or ("working_loss" if settings.incident else "p_working") not in outcomes:
+        return np.full(chain.draws, np.nan)
+
+    # A mix is set against the one before it, at its own time: an instant, or the middle of its first part.
+    times = grid[:, 0] + (grid[:, 1] - grid[:, 0]) / _parts(grid[:, 1] - grid[:, 0]) / 2
+    step = np.searchsorted(grid[:, 0], mixes.start + _SAME_TIME) - 1
+    earlier, later = step < len(grid) - 1, step > step.min()
+    time = times[np.concatenate([step[earlier] + 1, step[later]])]
+    people = People.concatenate([mixes.people[earlier], mixes.people[later]])
+    shares = np.concatenate([mixes.share[earlier], -mixes.share[later]])
+    total = _pay_of_exits(people, time, shares, "p_working", chain, settings)
+    if settings.incident:
+        first = mixes[~later]
+        total += _pay_of_exits(first.people, first.start, first.share, "working_loss", chain, settings)
+    return total * settings.friction_days / DAYS_IN_A_YEAR * settings.elasticity
+
+
+def _pay_of_exits(people: People, time: Array, shares: Array, outcome: str, chain: Chain, settings: Settings) -> Array:
+    """Within each time, age and sex, the sum of ``shares`` times ``outcome``, if positive, at a year's pay."""
+    working = _of_working_age(people.aged(time), settings)
+    people, time, shares = people.aged(time)[working], time[working], shares[working]
+    keys = np.column_stack([time, people.variables["age"], people.variables["female"]])
+    _, example, stratum = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    pay = _pay(people[example], time[example], settings)
+
+    # Net the shares first, so that a mix which has not changed gives exactly no exits.
+    alike, kind = people.distinct(within=stratum)
+    net = np.bincount(kind, np.maximum(shares, 0)) - np.bincount(kind, np.maximum(-shares, 0))
+    total, position = np.zeros(chain.draws), chain.outcomes(people).index(outcome)
+    for group, sums in group_sums(chain, people[alike], stratum[alike], net.astype(float)):
+        total += np.maximum(sums[position], 0) * pay[group]
+    return total

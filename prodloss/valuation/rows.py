@@ -1,0 +1,60 @@
+"""Read a table that feeds a total. Any row that cannot be used refuses the run, since a total must be whole."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+from prodloss.arrays import Array, Mask
+from prodloss.errors import InputError
+from prodloss.files.table import Table
+from prodloss.patients import tally
+from prodloss.patients.cells import Parser, Remarks, read_column, texts
+from prodloss.patients.headers import Columns
+from prodloss.patients.roles import Role
+
+
+def role(name: str, *headers: str) -> Role:
+    """A role that only valuation reads; docs/valuation.md describes them."""
+    return Role(name, "", "", "", "", "", headers)
+
+
+class WholeTable:
+    """A table in memory, with its columns by role."""
+
+    def __init__(self, table: Table, finder: Columns) -> None:
+        self.table, self.finder = table, finder
+        self.frame: pl.DataFrame = table.whole()
+        if not self.frame.height:
+            raise InputError(f"{table.name} has a header but no rows. Check that it is the right file.")
+
+    def optional(self, name: str) -> str | None:
+        found = self.finder.find(name)
+        return found[1] if found else None
+
+    def column(self, name: str, remedy: str = "") -> str:
+        if column := self.optional(name):
+            return column
+        raise self.finder.missing(f"{name} in {self.table.name}", [name], remedy or f"Add a column headed {name}.")
+
+    def numbers(self, column: str, parser: Parser, rows: Mask | None = None) -> Array:
+        """A column's values, which must be sound in ``rows``, or everywhere."""
+        cells = read_column(self.frame[column], parser, self.table.layout.labels.get(column))
+        self.refuse([cells.problems], rows)
+        return cells.values
+
+    def names(self, column: str) -> list[str]:
+        """A column's cells as names, none of them blank."""
+        labels = self.table.layout.labels.get(column, {})
+        names = [labels.get(text, text).strip() for text in texts(self.frame[column])]
+        self.refuse_where(np.array([not name for name in names]), column, "missing")
+        return names
+
+    def refuse_where(self, wrong: Mask, column: str, reason: str) -> None:
+        self.refuse([Remarks.where(wrong, column, reason)])
+
+    def refuse(self, problems: Sequence[Remarks], rows: Mask | None = None) -> None:
+        if found := tally.first(problems if rows is None else tally.only(problems, rows)):
+            raise InputError(
+                f"row {found[0] + 1:,} of {self.table.name}, {found[1]}.\nMend it: a total cannot leave out a row."
+            )

@@ -46,7 +46,7 @@ def dictionaries() -> dict[str, pd.DataFrame]:
 
 def _frame(frame: pd.DataFrame) -> str:
     return table(
-        [str(name).replace("_", " ") if "`" not in str(name) else name for name in frame], frame.to_numpy().tolist()
+        [name if "`" in name else name.replace("_", " ") for name in map(str, frame)], frame.to_numpy().tolist()
     )
 
 
@@ -151,7 +151,7 @@ def study_blocks() -> dict[str, str]:
 def outside_blocks(folder: Path) -> dict[str, str]:
     admissions = pd.read_csv(folder / "hes_admissions_2023_24.csv")
     model = ProductivityLossModel(columns={"icd10": "diagnosis_code"}, state=11111, age=45, sex="F", on_invalid="nan")
-    match = pd.DataFrame(model.fit().predict_frame(admissions))["icd_match"].fillna("no group")
+    match = pd.Series(list(model.fit().predict_frame(admissions)["icd_match"])).fillna("no group")
     shares = admissions.groupby(match).admissions.sum().sort_values(ascending=False) / admissions.admissions.sum()
     return {
         "admissions": table(["match", "share of admissions"], [(k, f"{v:.1%}") for k, v in shares.items()]),

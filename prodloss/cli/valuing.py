@@ -20,7 +20,7 @@ from prodloss.valuation.settings import ByArm, Pricing, Settings, figure
 
 _LABELS = {
     "qalys": ("QALYs", 3),
-    "production": ("Production (human capital)", 0),
+    "production": ("Production", 0),
     "absence_cost": ("Absence cost", 0),
     "friction_cost": ("Friction cost", 0),
     "productivity_gain": ("Productivity gain", 0),
@@ -87,5 +87,5 @@ def _show(table: pl.DataFrame) -> None:
         for name, (label, decimals) in _LABELS.items()
         if name in table.columns and table[name].count()
     ]
-    terminal.table(["Per person, discounted", *map(terminal.printable, table["arm"])], lines)
+    terminal.table(["Per person", *map(terminal.printable, table["arm"])], lines)
     print()

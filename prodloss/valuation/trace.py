@@ -84,7 +84,8 @@ def read_long(table: Table, options: ReadOptions, choices: Choices, account: Acc
     years = non_negative(table.layout.decimal_comma, LONGEST_HORIZON)
     start, end = (rows.numbers(rows.column(name, remedy), years) for name in ("start", "end"))
     rows.refuse_where(end <= start, rows.column("end"), "not after start")
-    names, weight = np.array(rows.names(rows.column("arm"))), np.ones(len(start))
+    names = np.array(rows.names(rows.column("arm")))
+    weight: Array = np.ones(len(start))
     if column := rows.optional("weight"):
         weight = rows.numbers(column, non_negative(table.layout.decimal_comma))
     account.add("Assumed", f"Each row's weight is {f'in {quoted(column)}' if column else '1'}.")
@@ -148,7 +149,7 @@ def read_wide(
         arms[name] = Arm(lived, spells(shares, 0) if averaged else lived, 0, (len(shares) - averaged) * length)
 
     treatment = "neighbouring rows were averaged (half-cycle correction)" if averaged else "each row is one whole cycle"
-    account.add("Assumed", *table.remarks.values(), f"A cycle is {length:g} years; {treatment}.")
+    account.add("Assumed", *table.remarks.values(), f"Cycle length in years: {length:g}; {treatment}.")
     starts = np.arange(int(cycle.max()) + 1) * length
     return Trace(chain, arms, np.column_stack([starts, starts + (0 if averaged else length)]))
 

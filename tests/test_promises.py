@@ -15,10 +15,11 @@ SHARED_FLAGS = """--output -o --raw-text --column --prefix --sheet --encoding --
     --icd-group --sex-codes --eq5d --health --extrapolate --model --off-sick --employment --adjust
     --intervals --level --draws --seed --uncertainty --save-draws"""
 FLAGS = {
-    "demo": "",
-    "predict": f"{SHARED_FLAGS} --by --strict --calibrate --target --jobs",
+    "demo": "--folder --report",
+    "predict": f"{SHARED_FLAGS} --by --strict --calibrate --target --jobs --engine --scheduler --report",
     "value": f"""{SHARED_FLAGS} --comparator --states --cycle-length --half-cycle --earnings --discount
-        --retirement-age --method --friction-days --elasticity --incident --threshold --incremental-cost --units""",
+        --retirement-age --method --friction-days --elasticity --incident --threshold --incremental-cost --units --report""",
+    "workbook": SHARED_FLAGS.replace("--raw-text", "--comparator --states --earnings"),
     "validate": "--model",
 }
 OPTIONS = """target model off_sick employment adjust columns prefix sex_codes eq5d health state index age sex icd

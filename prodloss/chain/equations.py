@@ -16,7 +16,7 @@ from prodloss.chain.people import People
 
 Variables = Mapping[str, Array]
 
-_SMALLEST = 1e-9
+SMALLEST = 1e-9
 """An extreme draw can push a mapped score to zero or below. The term then takes its limit from above."""
 
 
@@ -73,7 +73,7 @@ def term_values(term: Coefficient, x: Array, floor: float | None = None) -> Arra
     if term.scale != 1:
         z = z / term.scale
     if term.needs_positive:
-        z = np.maximum(z, _SMALLEST if floor is None else max((floor + term.shift) / term.scale, _SMALLEST))
+        z = np.maximum(z, SMALLEST if floor is None else max((floor + term.shift) / term.scale, SMALLEST))
     if term.power == 0:
         return np.log(z) ** term.logs
     powered = z if term.power == 1 else z**term.power if term.power > 0 else 1 / z**-term.power

@@ -41,6 +41,7 @@ _MODEL, _INTERVALS, OUTPUT = "The model", "Intervals for means", "Output"
 Output = Annotated[
     Path | None, flag(OUTPUT, "FILE", "Write a .csv, .tsv, .xlsx, .parquet or .json file.", "--output", "-o")
 ]
+Report = Annotated[Path | None, flag(OUTPUT, "FILE.html", "Also write a self-contained report.")]
 RawText = Annotated[
     bool, flag(OUTPUT, None, "In CSV, put no apostrophe before text that looks like a formula.", "--raw-text")
 ]

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from prodloss.cli.flags import OUTPUT, InputFlags, IntervalFlags, ModelFlags, Output, RawText, flag
+from prodloss.cli.flags import OUTPUT, InputFlags, IntervalFlags, ModelFlags, Output, RawText, Report, flag
 
 _INDIVIDUALS, _SCALE = "Bounds for individuals", "Large inputs"
 
@@ -19,6 +19,7 @@ class PredictFlags:
         flag(OUTPUT, "COLUMN", "Give weighted means by a column, or by icd_group. Repeatable."),
     ] = None
     strict: Annotated[bool, flag(OUTPUT, None, "Stop at the first row that has a problem.", "--strict")] = False
+    report: Report = None
     raw_text: RawText = False
     calibrate: Annotated[
         Path | None, flag(_INDIVIDUALS, "FILE", "Patients with an observed outcome, for conformal bounds.")

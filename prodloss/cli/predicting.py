@@ -39,14 +39,17 @@ def run_predict(
     flags: PredictFlags,
     modelling: ModelFlags,
     uncertain: IntervalFlags,
+    remark: str = "",
 ) -> None:
     _check_combination(flags, uncertain)
-    check_outputs([flags.output, uncertain.save_draws], inputs=[path, flags.calibrate, modelling.model])
+    check_outputs(
+        [flags.output, uncertain.save_draws], {".html": flags.report}, inputs=[path, flags.calibrate, modelling.model]
+    )
     choices, sampling = modelling.choices(), uncertain.sampling()
-    parts = open_parts(path, reading, weighted=bool(flags.by), folders=bool(flags.engine))
+    parts = open_parts(path, reading, weighted=bool(flags.by or flags.report), folders=bool(flags.engine))
     table, reader = parts.first
     chain = Chain(choices, reader.health)
-    drawn = sampling.draw(chain) if uncertain.intervals or uncertain.save_draws else None
+    drawn = sampling.draw(chain) if uncertain.intervals or uncertain.save_draws or flags.report else None
     for_bounds = drawn if uncertain.intervals else None
 
     account = Account()
@@ -54,6 +57,10 @@ def run_predict(
     conformal = _calibrated(flags, reading, chain, sampling.level, account) if flags.calibrate else None
     by = By.named(flags.by, reader) if flags.by else None
     groupings = {"by": Grouping(by, for_bounds)} if by else {}
+    if drawn and flags.report:
+        from prodloss.reports import prediction_report
+
+        groupings |= prediction_report.groupings(drawn)
     work = Work(chain, by is None, for_bounds, sampling.level, conformal, groupings)
 
     with engine_for(flags, path) as engine, terminal.progress("Scoring") as on_progress:
@@ -76,13 +83,15 @@ def run_predict(
     if drawn and uncertain.save_draws:
         write_table([draws_frame(drawn)], uncertain.save_draws)
 
-    account.add_reading(reader, run.tally, run.remarks.values())
+    account.add_reading(reader, run.tally, filter(None, [remark, *run.remarks.values()]))
     if path is None:
         del account.sections["Columns"]
     account.add_rows(run.tally)
-    if uncertain.intervals:
+    if uncertain.intervals or flags.report:
         account.add_intervals(sampling)
-    account.add("Wrote", *(quoted(file, 200) for file in (flags.output, uncertain.save_draws) if file))
+    if drawn and flags.report:
+        prediction_report.write_prediction_report(flags.report, run, drawn, sampling.level, account)
+    account.add("Wrote", *(quoted(file, 200) for file in (flags.output, uncertain.save_draws, flags.report) if file))
     terminal.tell(account)
 
 

@@ -6,14 +6,14 @@ from typing import Annotated
 
 import typer
 
-from prodloss.cli.flags import InputFlags, IntervalFlags, ModelFlags, Output, RawText, flag
+from prodloss.cli.flags import InputFlags, IntervalFlags, ModelFlags, Output, RawText, Report, flag
 
 _TRACE, _MONEY, _PRICE = "The arms", "Money", "The price"
 
 
 @dataclass(frozen=True, kw_only=True)
 class ValueFlags:
-    comparator: Annotated[str, flag(_TRACE, "ARM", "The arm that the others are compared with.")]
+    comparator: Annotated[str | None, flag(_TRACE, "ARM", "The arm that the others are compared with.")] = None
     states: Annotated[Path | None, flag(_TRACE, "FILE", "For a wide trace: each state's patient columns.")] = None
     cycle_length: Annotated[str | None, flag(_TRACE, "YEARS", "For a wide trace, such as 1 or 1/12.")] = None
     half_cycle: Annotated[str, flag(_TRACE, "average|none", "Whether to average neighbouring rows.")] = "average"
@@ -33,7 +33,12 @@ class ValueFlags:
         list[str] | None, flag(_PRICE, "[ARM=]N", "Per patient, for everything but the product.")
     ] = None
     units: Annotated[list[str] | None, flag(_PRICE, "[ARM=]N", "Discounted units of the product per patient.")] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ValueOutputs:
     output: Output = None
+    report: Report = None
     raw_text: RawText = False
 
 
@@ -44,8 +49,9 @@ def value(
     reading: InputFlags,
     modelling: ModelFlags,
     uncertain: IntervalFlags,
+    to: ValueOutputs,
 ) -> None:
     """Value the paid work in each arm of a cost-effectiveness model, and price the difference."""
     from prodloss.cli.valuing import run_value
 
-    run_value(path, flags, reading, modelling, uncertain)
+    run_value(path, flags, reading, modelling, uncertain, to)

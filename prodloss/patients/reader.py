@@ -25,6 +25,11 @@ from prodloss.patients.tally import Tally
 _BODY_WEIGHTS = (35, 200)
 
 
+def levels_in(version: str | None) -> int:
+    """How many levels the version that ``--eq5d`` names has."""
+    return int(one_of(version or "3L", ("3L", "5L"), "--eq5d")[0])
+
+
 @dataclass(frozen=True)
 class Patients:
     """Some rows, read. A row with a problem holds arbitrary values.
@@ -70,7 +75,7 @@ class PatientReader:
     ) -> None:
         self.layout, self.options, self._any_age = layout, options, any_age
         self.finder = Columns(layout, options.columns, options.prefix, vocabulary)
-        self.top = int(one_of(options.eq5d or "3L", ("3L", "5L"), "--eq5d")[0])
+        self.top = levels_in(options.eq5d)
         self.columns: dict[str, str] = {}
         """The column for each role that one holds."""
         self.filled: dict[str, Reading] = {}

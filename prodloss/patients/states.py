@@ -1,5 +1,6 @@
 """From EQ-5D states to what the chain reads: five 3L levels and the UK index."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 from functools import cache
 from itertools import product
@@ -56,3 +57,11 @@ def health_variables(levels: list[Array], top: int) -> dict[str, Array]:
         position += steps
         variables[dimension] = by_answer[steps]
     return variables | {"eq5d_index": index[position]}
+
+
+def answers(variables: Mapping[str, Array], top: int) -> Array:
+    """The five-digit states that `health_variables` came from."""
+    levels = [
+        np.searchsorted(expected, variables[d]) + 1 for d, expected in zip(DIMENSIONS, _tables(top)[0], strict=True)
+    ]
+    return 10.0 ** np.arange(4, -1, -1) @ levels

@@ -96,6 +96,8 @@ def value(
     pricing = Pricing.of(threshold, incremental_cost, units, other_arms(arms, str(comparator)))
     sampling = Sampling(model.draws, model.seed, model.uncertainty, confidence_level) if intervals else None
     table, draws = Comparison(arms, str(comparator), settings, pricing).results(account, sampling, intervals)
+    if sampling:
+        account.add_intervals(sampling)
     for warning in account.warnings:
         warnings.warn(warning, ProdlossWarning, stacklevel=3)
     return Valuation(

@@ -1,5 +1,6 @@
 """One arm's totals, per person who starts in it. Each that depends on a coefficient has shape (draws,)."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -22,13 +23,13 @@ def _parts(duration: Array) -> Array:
     return np.maximum(1, np.ceil(duration - _SAME_TIME))
 
 
-def _split(spells: Spells) -> tuple[Spells, Array, Array]:
+def split(spells: Spells) -> tuple[Spells, Array, Array]:
     """Each part of each spell, with its midpoint and its person-years."""
     parts = _parts(spells.end - spells.start).astype(np.intp)
     spell = np.repeat(np.arange(len(parts)), parts)
     position = np.arange(len(spell)) - (np.cumsum(parts) - parts)[spell]
-    split, length = spells[spell], ((spells.end - spells.start) / parts)[spell]
-    return split, split.start + (position + 0.5) * length, split.share * length
+    each, length = spells[spell], ((spells.end - spells.start) / parts)[spell]
+    return each, each.start + (position + 0.5) * length, each.share * length
 
 
 def _of_working_age(people: People, settings: Settings) -> Mask:
@@ -46,13 +47,13 @@ def life_years(arm: Arm) -> float:
 
 def qalys(arm: Arm, settings: Settings) -> float:
     """Discounted QALYs, at every age. NaN if the input has no utility."""
-    spells, mid, years = _split(arm.spells)
+    spells, mid, years = split(arm.spells)
     return float((years * spells.people.variables.get("utility", np.nan) * (1 + settings.discount) ** -mid).sum())
 
 
 def production_and_absence(arm: Arm, chain: Chain, settings: Settings) -> tuple[Array, Array]:
     """Earnings from paid work (the human capital method), and the earnings lost to days off sick."""
-    spells, mid, years = _split(arm.spells)
+    spells, mid, years = split(arm.spells)
     people = spells.people.aged(mid)
     working = _of_working_age(people, settings)
     people = people[working]
@@ -80,28 +81,45 @@ def check_grid(grid: Array) -> None:
             )
 
 
-def friction_cost(arm: Arm, grid: Array, chain: Chain, settings: Settings) -> Array:
-    """The cost of replacing the workers who leave: by falling ill or dying, but not by growing older."""
-    mixes = arm.mixes
-    outcomes = chain.outcomes(mixes.people)
-    if settings.friction_days is None or ("working_loss" if settings.incident else "p_working") not in outcomes:
-        return np.full(chain.draws, np.nan)
+def changes(arm: Arm, grid: Array, settings: Settings) -> Iterator[tuple[str, People, Array, Array]]:
+    """What exits are made of: an outcome, and people with a time and a signed share to multiply it by.
 
-    # A mix is set against the one before it, at its own time: an instant, or the middle of its first part.
+    A mix is set against the one before it, at its own time: an instant, or the middle of its first part.
+    """
+    mixes = arm.mixes
     times = grid[:, 0] + (grid[:, 1] - grid[:, 0]) / _parts(grid[:, 1] - grid[:, 0]) / 2
     step = np.searchsorted(grid[:, 0], mixes.start + _SAME_TIME) - 1
     earlier, later = step < len(grid) - 1, step > step.min()
-    time = times[np.concatenate([step[earlier] + 1, step[later]])]
     people = People.concatenate([mixes.people[earlier], mixes.people[later]])
-    shares = np.concatenate([mixes.share[earlier], -mixes.share[later]])
-    total = _pay_of_exits(people, time, shares, "p_working", chain, settings)
+    time = times[np.concatenate([step[earlier] + 1, step[later]])]
+    yield "p_working", people, time, np.concatenate([mixes.share[earlier], -mixes.share[later]])
     if settings.incident:
         first = mixes[~later]
-        total += _pay_of_exits(first.people, first.start, first.share, "working_loss", chain, settings)
-    return total * settings.friction_days / DAYS_IN_A_YEAR * settings.elasticity
+        yield "working_loss", first.people, first.start, first.share
 
 
-def _pay_of_exits(people: People, time: Array, shares: Array, outcome: str, chain: Chain, settings: Settings) -> Array:
+def friction_cost(arm: Arm, grid: Array, chain: Chain, settings: Settings) -> Array:
+    """The cost of replacing the workers who leave: by falling ill or dying, but not by growing older."""
+    outcomes = chain.outcomes(arm.mixes.people)
+    if settings.friction_days is None or ("working_loss" if settings.incident else "p_working") not in outcomes:
+        return np.full(chain.draws, np.nan)
+    pay = np.sum([_pay_of_exits(*change, chain, settings) for change in changes(arm, grid, settings)], axis=0)
+    return pay * settings.friction_days / DAYS_IN_A_YEAR * settings.elasticity
+
+
+def working_over_time(arm: Arm, chain: Chain, settings: Settings, points: int = 20) -> tuple[Array, Array]:
+    """Evenly spaced times, and the share of the arm's starters in paid work at each."""
+    times = arm.start + (np.arange(points) + 0.5) * (arm.end - arm.start) / points
+    shares = []
+    for time in times:
+        spells = arm.spells[(arm.spells.start <= time) & (time < arm.spells.end)]
+        people = spells.people.aged(np.full(len(spells.share), time))
+        working = _of_working_age(people, settings)
+        shares.append(spells.share[working] @ chain.predict(people[working])["p_working"])
+    return times, np.array(shares)
+
+
+def _pay_of_exits(outcome: str, people: People, time: Array, shares: Array, chain: Chain, settings: Settings) -> Array:
     """Within each time, age and sex, the sum of ``shares`` times ``outcome``, if positive, at a year's pay."""
     working = _of_working_age(people.aged(time), settings)
     people, time, shares = people.aged(time)[working], time[working], shares[working]

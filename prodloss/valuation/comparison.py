@@ -1,6 +1,8 @@
 """Compare arms, and price the difference."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -20,6 +22,30 @@ Rows = dict[str, dict[str, Array]]
 """By row label and column, the value in each draw."""
 
 _CERTAIN = ("qalys", "price_without_productivity")
+
+LABELS = {
+    "qalys": "QALYs",
+    "production": "Production",
+    "absence_cost": "Absence cost",
+    "friction_cost": "Friction cost",
+    "productivity_gain": "Productivity gain",
+    "price": "Price for one unit",
+    "price_without_productivity": "Price without productivity",
+}
+
+
+def cell_text(row: Mapping[str, Any], name: str, between: str = " ") -> str:
+    """A result and any bounds, rounded for reading."""
+    point, lower, upper = (row.get(name + suffix) for suffix in ("", "_lower", "_upper"))
+    form = ",.3f" if name == "qalys" else ",.2f" if name.startswith("price") else ",.0f"
+    bounds = "" if lower is None else f"{between}({lower:{form}} to {upper:{form}})"
+    return "" if point is None else f"{point:{form}}{bounds}"
+
+
+def readable(table: pl.DataFrame, between: str = " ") -> list[list[str]]:
+    """The results turned on their side: a line for each that has a value, and a cell for each row."""
+    names = [name for name in LABELS if name in table.columns and table[name].count()]
+    return [[LABELS[name], *(cell_text(row, name, between) for row in table.rows(named=True))] for name in names]
 
 
 def other_arms(trace: Trace, comparator: str) -> list[str]:
@@ -43,7 +69,7 @@ class Comparison:
         """One row an arm and then one a comparison; and with ``sampling``, each draw's coefficients and results."""
         if self.settings.friction_days is not None:
             arithmetic.check_grid(self.trace.grid)
-        point = self._rows(self.trace.chain)
+        point = self.rows(self.trace.chain)
         self._check(point[self.comparator])
         self._describe(account)
         columns = list(list(point.values())[-1])
@@ -53,7 +79,7 @@ class Comparison:
             return table, None
 
         chain = sampling.draw(self.trace.chain)
-        drawn, absent = self._rows(chain), np.full(chain.draws, np.nan)
+        drawn, absent = self.rows(chain), np.full(chain.draws, np.nan)
         if intervals:
             stacked = {
                 n: np.array([row.get(n, absent) for row in drawn.values()]) for n in columns if n not in _CERTAIN
@@ -61,11 +87,11 @@ class Comparison:
             table = table.hstack(
                 list(bound_columns({n: percentile_bounds(v, sampling.level) for n, v in stacked.items()}))
             )
-            account.add_intervals(sampling)
         each_draw = {f"{name}: {label}": values for label, row in drawn.items() for name, values in row.items()}
         return table, draws_frame(chain).hstack(pl.DataFrame(each_draw).fill_nan(None))
 
-    def _rows(self, chain: Chain) -> Rows:
+    def rows(self, chain: Chain) -> Rows:
+        """Each arm's totals, then each comparison's, in every draw of ``chain``."""
         others, rows = other_arms(self.trace, self.comparator), {}
         for name in (self.comparator, *others):
             arm = self.trace.arms[name]

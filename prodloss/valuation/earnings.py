@@ -72,14 +72,19 @@ class Earnings:
         period = "a year" if times == 1 else f"x {times:g}"
         return cls(first, stop, sexes, yearly, source or f"{quoted(pay)} {period}, from {table.name}, in its currency")
 
-    def at(self, age: Array, female: Array) -> Array:
-        """Each person's earnings: from a band for their sex if there is one, or else from one for either."""
+    def lookup(self, age: Array, female: Array) -> Array:
+        """Each person's earnings: from a band for their sex if there is one, or else from one for either, or else NaN."""
         found = np.full(len(age), np.nan)
         for k in np.argsort(-self.sex):
             fits = (
                 (self.first[k] <= age) & (age < self.stop[k]) & ((female == self.sex[k]) | (self.sex[k] == _EITHER_SEX))
             )
             found[fits] = self.yearly[k]
+        return found
+
+    def at(self, age: Array, female: Array) -> Array:
+        """`lookup`, refusing anyone who has no band."""
+        found = self.lookup(age, female)
         if (missing := np.flatnonzero(np.isnan(found))).size:
             who = "women" if female[missing[0]] else "men"
             raise InputError(f"the earnings have no band for {who} aged {int(age[missing[0]])}. Add one.")

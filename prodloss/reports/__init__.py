@@ -1,0 +1,1 @@
+"""What reviewers are handed: the live Excel workbook, and the HTML report with its plots."""

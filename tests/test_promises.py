@@ -18,7 +18,8 @@ FLAGS = {
     "demo": "--folder --report",
     "predict": f"{SHARED_FLAGS} --by --strict --calibrate --target --jobs --engine --scheduler --report",
     "value": f"""{SHARED_FLAGS} --comparator --states --cycle-length --half-cycle --earnings --discount
-        --retirement-age --method --friction-days --elasticity --incident --threshold --incremental-cost --units --report""",
+        --retirement-age --method --friction-days --elasticity --incident --threshold --incremental-cost --units
+        --report""",
     "workbook": SHARED_FLAGS.replace("--raw-text", "--comparator --states --earnings"),
     "validate": "--model",
 }

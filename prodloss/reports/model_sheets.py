@@ -112,7 +112,7 @@ class ModelSheets:
                         sheet.put(row, 1, _describe(c))
                         sheet.put(row, 2, f.when(drawing, drawn, sheet.put(row, 3, c.value)), pattern="0.00000")
                         sheet.put(row, 4, c.se)
-                        sheet.put(row, 5, " " + regression.citation.rpartition("Report ")[2])
+                        sheet.put(row, 5, regression.citation.rpartition("Report ")[2])
                         sheet.put(row, 6, f"† {c.basis}" if c.repaired else "")
                         live.cells[c.term] = sheet.cell(row, 2)
                         row += 1
@@ -135,7 +135,7 @@ class ModelSheets:
                 for group, count in enumerate(counts):
                     sheet.put(_FIRST + group, j, count)
                 sizes[counts], j = sheet.column(_FIRST, N_GROUPS, j), j + 1
-            sheet.headings(_FIRST - 1, [live.label], [12], j)
+            sheet.headings(_FIRST - 1, [live.label], [14], j)
             by_group = {c.group: live.cells[c.term] for c in live.equation.coefficients}
             for group in range(N_GROUPS):
                 sheet.put(_FIRST + group, j, by_group.get(group, 0), pattern="0.0000")

@@ -50,7 +50,7 @@ def write_calculator(model: ModelSheets, oldest: float, person: dict[str, Any]) 
     for row, (name, (label, unit, validation)) in enumerate(inputs.items(), 4):
         sheet.put(row, 0, label)
         sheet.put(row, 1, person[name], "input")
-        sheet.put(row, 2, f" {unit}")
+        sheet.put(row, 2, unit)
         sheet.raw.data_validation(row, 1, row, 1, validation)
         cells.append(sheet.cell(row, 1, f"in_{name}"))
     sheet.headings(10, ["Step", "Value", "Unit"])
@@ -62,7 +62,7 @@ def write_calculator(model: ModelSheets, oldest: float, person: dict[str, Any]) 
         sheet.put(row, 0, label)
         cell = sheet.put(row, 1, formula, kind, pattern)
         if label in names:
-            sheet.put(row, 2, f" {RESULT_COLUMNS[names[label]].unit}")
+            sheet.put(row, 2, RESULT_COLUMNS[names[label]].unit)
             sheet.cell(row, 1, f"out_{names[label]}")
         elif label == GROUP:
             sheet.put(row, 2, f.when(f.is_number(cell), f.pick(model.group_names, cell + 1), ""))

@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from prodloss.batch.account import Account
-from prodloss.batch.results import RESULT_COLUMNS, shown
+from prodloss.batch.results import shown
 from prodloss.batch.run import Run
 from prodloss.batch.scoring import Scored
 from prodloss.batch.totals import Totals
@@ -36,7 +36,7 @@ _UNITS = {
 }
 _SENTENCES = {
     "p_working": "The mean chance of having done paid work last week is {}.",
-    "working_loss": "Against the same people in full health, that chance is lower by {}, in percentage points.",
+    "working_loss": "Against the same people in full health, that chance is lower by {} percentage points.",
     "p_off_sick": "Of those with a job, {} are expected to have been off sick last week.",
     "days_off": "A person with a job is expected to lose {} working days in six weeks.",
 }
@@ -57,8 +57,10 @@ def _band(name: str, frame: pl.DataFrame, scored: Scored) -> pl.DataFrame:
     return pl.DataFrame({"key": (np.ceil(values / width - 1e-9) - 0.5) * width}).fill_nan(None)
 
 
-def _with_interval(row: Mapping[str, Any], name: str) -> str:
-    return f"{shown(name, row[name])} ({shown(name, row[f'{name}_lower'])} to {shown(name, row[f'{name}_upper'])})"
+def _with_interval(row: Mapping[str, Any], name: str, between: str = " ") -> str:
+    point, lower, upper = (shown(name, row[name + suffix]) for suffix in ("", "_lower", "_upper"))
+    text = f"{point}{between}({lower} to {upper})"
+    return text.replace("%", "") if name == "working_loss" else text
 
 
 def write_prediction_report(path: Path, run: Run, drawn: Chain, level: float, account: Account) -> None:
@@ -93,7 +95,7 @@ def _by_diagnosis(totals: Totals, drawn: Chain, level: float, known: list[str]) 
     bounds = scale * means.select(f"{outcome}_lower", f"{outcome}_upper").to_numpy()
     columns = [name for name in (outcome, "days_off") if name in known][: 1 if outcome == "days_off" else 2]
     rows = [
-        [label, f"{row['n']:,}", *(_with_interval(row, name) for name in columns)]
+        [label, f"{row['n']:,}", *(_with_interval(row, name, "\n") for name in columns)]
         for label, row in zip(labels, means.rows(named=True), strict=True)
     ]
     return Section(
@@ -102,7 +104,7 @@ def _by_diagnosis(totals: Totals, drawn: Chain, level: float, known: list[str]) 
         "still that few.",
         plots.bars(labels, scale * means[outcome].to_numpy(), unit, bounds),
         f"Bar chart, by diagnosis, of: {unit}. It is highest for {labels[0]}. The table below has the values.",
-        [["Diagnosis", "Rows", *(RESULT_COLUMNS[name].label for name in columns)], *rows],
+        [["Diagnosis", "Rows", *(_UNITS[name][0] for name in columns)], *rows],
     )
 
 

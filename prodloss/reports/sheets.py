@@ -14,11 +14,18 @@ Kind = Literal["plain", "input", "result", "heading", "title", "text"]
 
 PERCENT, MONEY = "0.00%", "#,##0.00"
 _KINDS: dict[str, dict[str, object]] = {
-    "plain": {},
+    "plain": {"indent": 1},
     "text": {"text_wrap": True, "valign": "top"},
-    "input": {"bg_color": "#FFF4CC", "font_color": "#0033AA", "border": 1, "border_color": "#DDDDDD", "align": "right"},
-    "result": {"bg_color": "#DDEEF7"},
-    "heading": {"bold": True, "bg_color": "#1F3B57", "font_color": "#FFFFFF", "text_wrap": True, "valign": "top"},
+    "input": {"bg_color": "#FFF4CC", "font_color": "#0033AA", "border": 1, "border_color": "#DDDDDD", "indent": 1},
+    "result": {"bg_color": "#DDEEF7", "indent": 1},
+    "heading": {
+        "bold": True,
+        "bg_color": "#1F3B57",
+        "font_color": "#FFFFFF",
+        "text_wrap": True,
+        "valign": "top",
+        "indent": 1,
+    },
     "title": {"bold": True, "font_size": 14, "font_color": "#1F3B57"},
 }
 
@@ -99,7 +106,7 @@ class Grid:
         self.rows, self._next = self.rows + 1, 0
 
     def put(
-        self, label: str, content: Any, kind: Kind = "plain", pattern: str = "General", width: float = 12
+        self, label: str, content: Any, kind: Kind = "plain", pattern: str = "General", width: float = 14
     ) -> Formula:
         if self.rows == 1:
             self._positions[label] = self._next

@@ -24,8 +24,8 @@ def write_valuation_report(path: Path, comparison: Comparison, sampling: Samplin
             f"{cell_text(row, 'productivity_gain')} a person."
         )
         if comparison.pricing:
-            prices = cell_text(row, "price"), cell_text(row, "price_without_productivity")
-            text += " The justifiable price of a unit is {} with productivity, and {} without.".format(*prices)
+            both = cell_text(row, "price"), cell_text(row, "price_without_productivity")
+            text += " The justifiable price of a unit is {} with productivity, and {} without.".format(*both)
         headline.append(text)
     headline.append(
         f"Brackets hold {sampling.level * 100:g}% intervals. Money is in the currency of the earnings, given "
@@ -39,7 +39,7 @@ def write_valuation_report(path: Path, comparison: Comparison, sampling: Samplin
         Section(
             "The arms",
             "Every row of the input was valued. Results are discounted, for each person who starts in the arm.",
-            table=[["Per person", *table["arm"]], *readable(table)],
+            table=[["Per person", *table["arm"]], *readable(table, "\n")],
         ),
         Section(
             "Over time",

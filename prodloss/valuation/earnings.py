@@ -73,7 +73,7 @@ class Earnings:
         return cls(first, stop, sexes, yearly, source or f"{quoted(pay)} {period}, from {table.name}, in its currency")
 
     def lookup(self, age: Array, female: Array) -> Array:
-        """Each person's earnings: from a band for their sex if there is one, or else from one for either, or else NaN."""
+        """Each person's earnings: from a band for their sex, or else from one for either, or else NaN."""
         found = np.full(len(age), np.nan)
         for k in np.argsort(-self.sex):
             fits = (

@@ -21,7 +21,10 @@ def test_the_report_has_the_means_and_no_patients_row(run, write, tmp_path):
     assert run("predict", write(rows), "--report", "report.html").table.shape[0] == 8
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "7 of 8 rows were scored" in page
-    assert f"<td>Dorsopathies</td><td>6</td><td>{by_hand('11111')['p_working'] - by_hand()['p_working']:.1%} (" in page
+    assert (
+        f"<td>Dorsopathies</td><td>6</td><td>{100 * (by_hand('11111')['p_working'] - by_hand()['p_working']):.1f}"
+        in page
+    )
     assert "secret" not in page + plots(page)
     assert "Breast" not in page + plots(page)
 

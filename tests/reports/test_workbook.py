@@ -27,6 +27,8 @@ MEASURES = [
     "working_loss",
 ]
 LABELS = [RESULT_COLUMNS[name].label for name in MEASURES]
+IN_EXCEL_2007 = """ABS AND COUNTIFS EXP IF IFERROR INDEX ISNUMBER LEFT LN MATCH MAX MID OR SUBSTITUTE SUMIF SUMPRODUCT
+    TRIM UPPER VALUE"""
 DRAWS = ["--draws", "5"]
 
 
@@ -114,9 +116,7 @@ def test_stored_values_names_and_text(run, write, tmp_path, recalculate):
         )
     assert "xl/charts/chart1.xml" in names
     assert not [name for name in names if "vba" in name or "external" in name]
-    assert set(re.findall(r"([A-Z][A-Z.]+)\(", formulas)) <= set(  # each was in Excel 2007
-        ["ABS", "AND", "COUNTIFS", "EXP", "IF", "IFERROR", "INDEX", "ISNUMBER", "LEFT", "LN", "MATCH", "MAX", "MID", "OR", "SUBSTITUTE", "SUMIF", "SUMPRODUCT", "TRIM", "UPPER", "VALUE"]
-    )
+    assert set(re.findall(r"([A-Z][A-Z.]+)\(", formulas)) <= set(IN_EXCEL_2007.split())
 
 
 @pytest.mark.parametrize(

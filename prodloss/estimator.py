@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -19,9 +19,10 @@ from prodloss.batch.scoring import Scored, score
 from prodloss.batch.totals import Totals
 from prodloss.chain.chain import Chain, Choices
 from prodloss.chain.model_file import ModelFile, published
-from prodloss.chain.names import HEALTH_INPUTS, MEASURES
+from prodloss.chain.names import HEALTH_INPUTS, MEASURES, SF_SCORES, STAGES
 from prodloss.errors import InputError, ModelFileError, ProdlossWarning, listing, one_of, python_hint
 from prodloss.files.frames import Frame, FrameSource
+from prodloss.files.table import Table
 from prodloss.patients import tally
 from prodloss.patients.options import ReadOptions
 from prodloss.patients.reader import PatientReader
@@ -29,7 +30,7 @@ from prodloss.patients.sex import SexCodes
 from prodloss.uncertainty.conformal import Conformal
 from prodloss.uncertainty.draws import Sampling, draws_frame
 
-_HELD_BY_THE_MODEL_FILE = {"model", "off_sick", "employment", "adjust"}
+_HELD_BY_THE_MODEL_FILE = {"model", "off_sick", "employment", "adjust", "refit", "outcome", "cluster", "recalibrate"}
 
 
 class ProductivityLossModel(TransformerMixin, RegressorMixin, BaseEstimator):
@@ -68,9 +69,15 @@ class ProductivityLossModel(TransformerMixin, RegressorMixin, BaseEstimator):
         What a row that cannot be scored does.
     draws, seed, uncertainty : default 1000, 0, "all"
         For intervals. ``uncertainty="sampling"`` leaves out rounding and repair.
+    refit : {"mapping", "off-sick", "days-off", "employment"}, optional
+        Have `fit` estimate this stage again, from ``y`` or from an outcome column of ``X``.
+    outcome, cluster, recalibrate
+        For ``refit``, as the flags of ``prodloss fit``. A ``weight`` column holds sampling weights.
 
     Attributes
     ----------
+    model_card_ : str
+        After a refit: its model card, in Markdown.
     model_ : ModelFile
         The coefficients in use, with the chosen models and adjustments as its defaults.
 
@@ -106,6 +113,10 @@ class ProductivityLossModel(TransformerMixin, RegressorMixin, BaseEstimator):
         draws: int = 1000,
         seed: int = 0,
         uncertainty: Literal["all", "sampling"] = "all",
+        refit: str | None = None,
+        outcome: str | None = None,
+        cluster: str | None = None,
+        recalibrate: bool = False,
     ) -> None:
         self.target = target
         self.model = model
@@ -128,10 +139,14 @@ class ProductivityLossModel(TransformerMixin, RegressorMixin, BaseEstimator):
         self.draws = draws
         self.seed = seed
         self.uncertainty = uncertainty
+        self.refit = refit
+        self.outcome = outcome
+        self.cluster = cluster
+        self.recalibrate = recalibrate
 
     @python_hint
     def fit(self, X: Frame | None = None, y: ArrayLike | None = None) -> Self:
-        """Check the options and the columns of ``X``, and take up the coefficients. ``y`` is not needed."""
+        """Check the options and the columns of ``X``, and take up the coefficients. Only a ``refit`` uses ``y``."""
         self._target()
         self._sampling()
         one_of(self.on_invalid, ("raise", "nan"), "on_invalid")
@@ -145,10 +160,11 @@ class ProductivityLossModel(TransformerMixin, RegressorMixin, BaseEstimator):
         choices = Choices.of(model, self.off_sick, self.employment, self.adjust)
         if X is not None:
             source = FrameSource(X)
-            PatientReader(source.layout, ReadOptions.of(self))
+            if not self.refit:
+                PatientReader(source.layout, ReadOptions.of(self))
             self.feature_names_in_ = np.array(list(source.layout.headers.values()), dtype=object)
             self.n_features_in_ = len(self.feature_names_in_)
-        self.model_ = choices.as_model_file()
+        self.model_ = self._refitted(X, y, choices) if self.refit else choices.as_model_file()
         return self
 
     @python_hint
@@ -220,7 +236,7 @@ class ProductivityLossModel(TransformerMixin, RegressorMixin, BaseEstimator):
             raise InputError(f"y has {len(outcome):,} values for {len(run.scored.ok):,} rows. Give one for each.")
         frame = run.source.select(run.reader.columns.values())
         conformal, _ = calibrate(frame, outcome, None, run.reader, run.chain, target, confidence_level)
-        options = self.get_params() | {"model": self.model_, "health": run.reader.health}
+        options = self.get_params() | {"model": self.model_, "refit": None, "health": run.reader.health}
         return ConformalModel(ProductivityLossModel(**options).fit(), conformal)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -250,6 +266,27 @@ class ProductivityLossModel(TransformerMixin, RegressorMixin, BaseEstimator):
         tags.input_tags.string = tags.input_tags.categorical = True
         tags.input_tags.allow_nan = self.on_invalid == "nan"
         return tags
+
+    def _refitted(self, X: Frame | None, y: ArrayLike | None, choices: Choices) -> ModelFile:
+        from prodloss.fitting.refit import FitOptions, refit
+
+        source, outcome, reading = FrameSource(X), self.outcome, ReadOptions.of(self)
+        frame, headers = source.select(source.layout.headers), dict(source.layout.headers)
+        if y is not None:
+            is_mapping = one_of(self.refit, STAGES, "refit") == "mapping"
+            names = [f"y ({name})" for name in (SF_SCORES if is_mapping else ["outcome"])]
+            if np.size(y) != len(names) * frame.height:
+                raise InputError(f"y needs a row for each patient, and {len(names)} column(s): {listing(names)}.")
+            observed = FrameSource(pd.DataFrame(np.asarray(y).reshape(frame.height, -1), columns=names)).select(names)
+            frame, headers = frame.hstack(observed), headers | dict(zip(names, names, strict=True))
+            outcome = None if is_mapping else names[0]
+            named = dict(zip(SF_SCORES, names, strict=True)) if is_mapping else {}
+            reading = replace(reading, columns={**reading.columns, **named})
+        strict = self.on_invalid != "nan"
+        options = FitOptions(outcome=outcome, cluster=self.cluster, recalibrate=self.recalibrate, strict=strict)
+        result = refit(str(self.refit), Table.of_frame("X", frame, headers), reading, choices, options)
+        self.model_card_ = result.card
+        return result.model
 
     def _target(self) -> str:
         return one_of(self.target, MEASURES, "target")

@@ -12,8 +12,8 @@ from pathlib import Path
 import pandas as pd
 from sklearn.metrics import roc_auc_score
 
-from markdown import table
 from prodloss import ProductivityLossModel
+from prodloss.markdown import table
 
 
 def working_age(path: Path) -> pd.DataFrame:

@@ -127,13 +127,19 @@ def sensitivity() -> pd.DataFrame:
     ).T
 
 
-def simulated_absence(people: People, rng: np.random.Generator, factor: float) -> Array:
-    """Days off, mostly zero, with the chance of absence ``factor`` times the published model's."""
+def days_above_zero(people: People, rng: np.random.Generator) -> Array:
+    """Days off, from the published zero-truncated negative binomial."""
     chain = Chain(Choices.of(published()), "levels")
     expected, alpha = chain.predict(people), np.exp(chain.coefficients["ln_alpha"].intercepts.item())
     days = np.zeros(len(people))
     while (zero := days == 0).any():
         days[zero] = rng.negative_binomial(1 / alpha, 1 / (1 + alpha * expected["days_if_off_sick"][zero]))
+    return days
+
+
+def simulated_absence(people: People, rng: np.random.Generator, factor: float) -> Array:
+    """Days off, mostly zero, with the chance of absence ``factor`` times the published model's."""
+    days, expected = days_above_zero(people, rng), Chain(Choices.of(published()), "levels").predict(people)
     return np.minimum(days, WORKING_DAYS) * (rng.random(len(people)) < factor * expected["p_off_sick"])
 
 

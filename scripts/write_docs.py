@@ -16,12 +16,12 @@ import pandas as pd
 
 import external_validation
 import uncertainty_studies
-from markdown import table
 from prodloss import ProductivityLossModel, data
 from prodloss.batch.results import RESULT_COLUMNS, SUMMARY_COLUMNS
 from prodloss.chain.model_file import Coefficient, Regression, published
 from prodloss.chain.names import ADJUSTMENTS
 from prodloss.files import limits
+from prodloss.markdown import table
 from prodloss.patients import icd
 from prodloss.patients.roles import ROLES
 from prodloss.validation import comparisons

@@ -8,6 +8,7 @@ import pytest
 import typer
 
 import prodloss
+from prodloss import fitting
 from prodloss.cli import app
 from support import ROOT, by_hand, person
 
@@ -21,10 +22,11 @@ FLAGS = {
         --retirement-age --method --friction-days --elasticity --incident --threshold --incremental-cost --units
         --report""",
     "workbook": SHARED_FLAGS.replace("--raw-text", "--comparator --states --earnings"),
+    "fit": "--output -o --outcome --cluster --recalibrate --strict --jobs --column --model --off-sick --employment",
     "validate": "--model",
 }
 OPTIONS = """target model off_sick employment adjust columns prefix sex_codes eq5d health state index age sex icd
-    icd_group extrapolate on_invalid draws seed uncertainty"""
+    icd_group extrapolate on_invalid draws seed uncertainty refit outcome cluster recalibrate"""
 METHODS = {
     "fit": "X y",
     "predict": "X",
@@ -50,6 +52,7 @@ def test_python_names():
         prodloss.__all__
     )
     assert all(hasattr(prodloss, name) for name in prodloss.__all__)
+    assert {"FractionalPolynomialLogit", "Tobit", "TruncatedNegativeBinomial", "TwoPartDays"} <= set(fitting.__all__)
     model = prodloss.ProductivityLossModel()
     assert set(OPTIONS.split()) <= set(model.get_params())
     for method, arguments in METHODS.items():

@@ -1,4 +1,4 @@
-"""Markdown tables for the scripts that write or check the documentation."""
+"""Markdown tables, for model cards and the documentation."""
 
 from collections.abc import Iterable, Sequence
 

@@ -1,0 +1,203 @@
+"""Refit one stage of a model on a user's table."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import polars as pl
+from sklearn.metrics import roc_auc_score
+
+from prodloss.arrays import Array
+from prodloss.batch.account import Account
+from prodloss.batch.run import check_any_scored
+from prodloss.chain.chain import Chain, Choices
+from prodloss.chain.model_file import ModelFile, Regression
+from prodloss.chain.names import SF_SCORES, STAGES, Health, Stage
+from prodloss.chain.people import People
+from prodloss.errors import InputError, one_of, quoted
+from prodloss.files.table import Table
+from prodloss.fitting import card, days_comparison, stages
+from prodloss.fitting.likelihood import FitError
+from prodloss.fitting.stages import Observations
+from prodloss.patients import tally
+from prodloss.patients.cells import BadValueError, Parser, Reading, Remarks, factorize, read_column, texts
+from prodloss.patients.headers import key
+from prodloss.patients.numbers import SF_PARSERS, bounded, number
+from prodloss.patients.options import ReadOptions
+from prodloss.patients.reader import PatientReader
+
+
+def _yes_or_no(text: str) -> Reading:
+    value = {"yes": 1.0, "y": 1.0, "true": 1.0, "no": 0.0, "n": 0.0, "false": 0.0}.get(text.casefold(), number(text))
+    if value == 2:
+        raise InputError("the outcome seems to be coded 1 and 2. Recode it as 1 for yes and 0 for no.")
+    if value is None or value not in (0, 1):
+        raise BadValueError("not 0 or 1")
+    return Reading(value)
+
+
+_OUTCOMES = {
+    "off_sick": ("p_off_sick", ("off_sick",), Parser(_yes_or_no)),
+    "employment": ("p_working", ("working", "in_work", "employed"), Parser(_yes_or_no)),
+    "days_off": ("days_if_off_sick", ("days_if_off_sick", "days_off"), bounded(0, 366, "not a number of days")),
+}
+"""For each stage: what it predicts, the usual headers of its observed outcome, and how that is read."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitOptions:
+    outcome: str | None = None
+    cluster: str | None = None
+    recalibrate: bool = False
+    strict: bool = False
+    jobs: int | None = None
+
+
+@dataclass(frozen=True)
+class Refit:
+    """The new model, the regression in it that is new, its card, and the account of the fit."""
+
+    model: ModelFile
+    regression: Regression
+    card: str
+    account: Account
+    comparison: pd.DataFrame | None
+
+
+def refit(stage_name: str, table: Table, reading: ReadOptions, choices: Choices, options: FitOptions) -> Refit:
+    """Replace the regression that ``choices`` use for a stage. Rows that cannot be used are counted in the account."""
+    stage, account = one_of(stage_name, STAGES, "the stage"), Account()
+    is_logit = stage in ("off_sick", "employment")
+    if options.recalibrate and not is_logit:
+        raise InputError("--recalibrate moves a logit's intercept, so it is for off-sick and employment. Leave it out.")
+    data, health = _observations(stage, table, reading, options, account)
+    like, comparison = choices.regression(stage, health), None
+    if is_logit:
+        data = _with_scores(data, like, Chain(choices, health), account)
+        (equation,) = like.equations.values()
+        if options.recalibrate:
+            new = stages.recalibrated(data, like)
+        elif stage == "off_sick":
+            new = stages.logistic(data, stages.chosen_powers(data, equation))
+        else:
+            new = stages.logistic(data, [c for c in equation.coefficients if c.variable])
+    else:
+        new = stages.mapping(data, like) if stage == "mapping" else stages.days_off(data, like)
+
+    name = choices.name(stage, health)
+    model = _replaced(choices, stage, name, new)
+    results = Chain(Choices.of(model, adjust=()), health if stage == "mapping" else "sf").predict(data.people)
+    predicted = {outcome: results[outcome] for outcome in data.outcomes}
+    if is_logit:
+        auroc = float(roc_auc_score(*data.outcomes.values(), *predicted.values(), sample_weight=data.weight))
+        new = new.model_copy(update={"fit": new.fit | {"auroc": auroc}})
+        model = _replaced(choices, stage, name, new)
+    elif stage == "days_off":
+        terms = [c for c in new.coefficients if not c.is_constant]
+        comparison = days_comparison.compare(
+            data.sample(terms), data.outcomes["days_if_off_sick"], data.people.group, options.jobs
+        )
+    errors = (
+        "cluster-robust"
+        if options.cluster
+        else "robust"
+        if data.weight is not None or stage == "days_off"
+        else "model-based"
+    )
+    account.add(
+        "Fit", f"{stage} model {name}, with {errors} standard errors.", *(f"{k} {v:.6g}" for k, v in new.fit.items())
+    )
+    title = f"refitted {stage.replace('_', ' ')}"
+    return Refit(model, new, card.model_card(title, new, data, predicted, account, comparison), account, comparison)
+
+
+def _replaced(choices: Choices, stage: Stage, name: str, regression: Regression) -> ModelFile:
+    model = choices.as_model_file()
+    offered = model.stages[stage].model_copy(update={"models": model.stages[stage].models | {name: regression}})
+    label = f"{model.name}, refitted {stage} {name}"
+    return ModelFile.model_validate(
+        model.model_copy(update={"name": label, "stages": model.stages | {stage: offered}}).model_dump()
+    )
+
+
+def _with_scores(data: Observations, like: Regression, chain: Chain, account: Account) -> Observations:
+    """A logit reads SF scores. Without measured ones it is fitted on those that the mapping gives."""
+    ((outcome, events),) = data.outcomes.items()
+    if len(np.unique(events)) < 2:
+        raise FitError(f"the outcome is {events[0]:g} in every usable row. Check --outcome, or add rows.")
+    people = data.people
+    if chain.health != "sf":
+        mapped = chain.predict(people)
+        people = People({**people.variables, **{score: mapped[score] for score in SF_SCORES}}, people.group)
+        account.add("Assumed", "SF scores were mapped from EQ-5D and taken as exact; --health sf uses measured ones.")
+    for score in sorted(like.equations[outcome].variables):
+        if not (people.variables.get(score, np.zeros(1)) > 0).all() and score in SF_SCORES:
+            raise FitError(
+                f"this model reads {score}, which some or all rows lack. Add it, or pick a model that uses the "
+                "scores that there are, with --off-sick or --employment."
+            )
+    return replace(data, people=people)
+
+
+def _observations(
+    stage: Stage, table: Table, reading: ReadOptions, options: FitOptions, account: Account
+) -> tuple[Observations, Health]:
+    is_logit = stage in ("off_sick", "employment")
+    scores = {role: header for role, header in reading.columns.items() if role in SF_SCORES and stage == "mapping"}
+    reading = replace(reading, columns={role: h for role, h in reading.columns.items() if role not in scores})
+    reader = PatientReader(
+        table.layout, reading, weighted=True, diagnosis="auto" if is_logit else "optional", health=stage != "days_off"
+    )
+    reader.finder.explicit |= {role: reader.finder.named(header, "--column") for role, header in scores.items()}
+    frame = table.whole()
+    patients = reader.read(frame)
+    problems = [*patients.problems, Remarks.where(patients.weight == 0, "weight", "0, so the row counts for nothing")]
+    outcomes: dict[str, Array] = {}
+    for name, (column, parser) in _outcome_columns(stage, reader, options).items():
+        cells = read_column(frame[column], parser, table.layout.labels.get(column))
+        outcomes[name] = cells.values
+        problems.append(cells.problems)
+        account.add("Outcome", f"{name} from {quoted(column)}")
+    cluster = None
+    if options.cluster:
+        labels = pl.Series(texts(frame[column := reader.finder.named(options.cluster, "--cluster")]), dtype=pl.String)
+        problems.append(Remarks.where((labels.str.strip_chars() == "").to_numpy(), column, "missing"))
+        cluster = labels.str.strip_chars()
+    if options.strict and (found := tally.first(problems)):
+        raise InputError(f"row {found[0] + 1:,} of {table.name}, {found[1]}. Mend it, or remove the row.")
+    if stage == "days_off":
+        problems.append(Remarks.where(outcomes["days_if_off_sick"] < 1, "outcome", "under one day, so not off sick"))
+
+    use = tally.unremarked(problems, frame.height)
+    counts = tally.Tally(frame.height, int(use.sum()), tally.count(problems), evidence=patients.evidence)
+    reader.check(counts)
+    check_any_scored(table.name, counts)
+    account.add_reading(reader, counts, table.remarks.values())
+    account.add_rows(counts, "used")
+    if counts.problems:
+        account.add("Problems", "Those rows were left out, which can bias the fit. Mend or impute them to use them.")
+    data = Observations(
+        patients.people[use],
+        {name: values[use] for name, values in outcomes.items()},
+        patients.weight[use] if "weight" in reader.columns else None,
+        None if cluster is None else factorize(cluster.filter(use))[0].astype(np.intp),
+        f"Fitted with prodloss on {counts.scored:,} rows of the user's data.",
+    )
+    return data, reader.health
+
+
+def _outcome_columns(stage: Stage, reader: PatientReader, options: FitOptions) -> dict[str, tuple[str, Parser]]:
+    finder = reader.finder
+    if stage == "mapping":
+        scores = finder.set_of(SF_SCORES)
+        if reader.health == "sf" or not scores or options.outcome:
+            remedy = "A mapping needs EQ-5D and all three. Name them with --column ROLE=HEADER, not --outcome."
+            raise finder.missing("EQ-5D beside measured sf6d, pcs and mcs", SF_SCORES, remedy)
+        return {score: (column, SF_PARSERS[score]) for score, column in scores.items()}
+    name, headers, parser = _OUTCOMES[stage]
+    usual = [column for header in headers for column in reader.layout.headers if key(column) == key(header)]
+    if not options.outcome and len(usual) != 1:
+        raise finder.missing(
+            "the outcome, unmistakably", (), f"Name it with --outcome, or head one column {headers[0]}."
+        )
+    return {name: (finder.named(options.outcome or usual[0], "--outcome"), parser)}

@@ -46,7 +46,7 @@ def read_delimited(source: Source, score: HeaderScore, encoding: str | None) -> 
             if kept.height:
                 yield Chunk(kept, progress)
 
-    layout = Layout(headers, sample.get_column, decimal_comma=dialect.separator == ";")
+    layout = Layout(headers, sample.get_column, decimal_comma=dialect.decimal_comma)
     return Table(source.name, layout, chunks, remarks)
 
 

@@ -76,7 +76,7 @@ def state_parser(top: int) -> Parser:
         if not digits or (re.fullmatch(r"\d+[.,](\d{1,2}|\d{4})", text) and not re.fullmatch(r"\d{5}[.,]0+", text)):
             raise BadValueError(f"not a state, which is five digits from 1 to {top}")
         levels = [int(digit) for digit in digits.groups()]
-        if top == 3 and {4, 5} & set(levels):
+        if top == 3 and {4, 5} & set(levels) and not {6, 7, 8} & set(levels):
             raise _refuse_5l()
         if not all(1 <= level <= top for level in levels):
             raise BadValueError(f"has a level that is missing or outside 1 to {top}")

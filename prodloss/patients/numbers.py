@@ -7,7 +7,7 @@ from prodloss.patients.cells import BadValueError, Parser, Reading
 
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?", re.IGNORECASE | re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.' ’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
-_ONE_COMMA_GROUP = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}", re.ASCII)
+_ONE_GROUP = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 
 
 def number(text: str) -> float | None:
@@ -30,8 +30,9 @@ def amount(text: str, decimal_comma: bool = False) -> float:
     """
     percent = text.endswith("%")
     text = re.sub(r"^(-?)[£$€] ?| ?[£$€%]$", lambda m: m[1] or "", text)
-    if _ONE_COMMA_GROUP.fullmatch(text) and not decimal_comma:
-        raise BadValueError("the comma may mark thousands or decimals; write it as 1234 or 1.234")
+    if (group := _ONE_GROUP.fullmatch(text)) and group[1] == ("." if decimal_comma else ","):
+        mark, decimal = ("point", "1,234") if decimal_comma else ("comma", "1.234")
+        raise BadValueError(f"the {mark} may mark thousands or decimals; write it as 1234 or {decimal}")
     value = number(text)
     if value is None and (grouped := _GROUPED.fullmatch(text)):
         value = number(text.replace(grouped[1], ""))
@@ -64,7 +65,7 @@ def non_negative(decimal_comma: bool, most: float = 1e15) -> Parser:
             raise BadValueError("negative; it must be 0 or more" if value < 0 else f"above the limit of {most:g}")
         return Reading(value)
 
-    return Parser(parse, lambda values: (values >= 0) & (values <= most))
+    return Parser(parse, None if decimal_comma else lambda values: (values >= 0) & (values <= most))
 
 
 SF_PARSERS = {

@@ -9,7 +9,7 @@ from prodloss.arrays import Array, Mask
 from prodloss.errors import InputError
 from prodloss.files.table import Table
 from prodloss.patients import tally
-from prodloss.patients.cells import Parser, Remarks, read_column, texts
+from prodloss.patients.cells import Parser, Remarks, read_column, texts, tidy
 from prodloss.patients.headers import Columns
 from prodloss.patients.roles import Role
 
@@ -43,11 +43,15 @@ class WholeTable:
         self.refuse([cells.problems], rows)
         return cells.values
 
-    def names(self, column: str) -> list[str]:
-        """A column's cells as names, none of them blank."""
+    def names(self, column: str, one_spelling: bool = False) -> list[str]:
+        """A column's cells as names, none of them blank. With ``one_spelling``, "New" beside "new" is a slip."""
         labels = self.table.layout.labels.get(column, {})
         names = [labels.get(text, text).strip() for text in texts(self.frame[column])]
         self.refuse_where(np.array([not name for name in names]), column, "missing")
+        spellings: dict[str, str] = {}
+        respelled = [spellings.setdefault(tidy(name).casefold().rstrip("."), name) != name for name in names]
+        if one_spelling:
+            self.refuse_where(np.array(respelled), column, "differs from an earlier name only in how it is typed")
         return names
 
     def refuse_where(self, wrong: Mask, column: str, reason: str) -> None:

@@ -84,7 +84,7 @@ def read_long(table: Table, options: ReadOptions, choices: Choices, account: Acc
     years = non_negative(table.layout.decimal_comma, LONGEST_HORIZON)
     start, end = (rows.numbers(rows.column(name, remedy), years) for name in ("start", "end"))
     rows.refuse_where(end <= start, rows.column("end"), "not after start")
-    names = np.array(rows.names(rows.column("arm")))
+    names = np.array(rows.names(rows.column("arm"), one_spelling=True))
     weight: Array = np.ones(len(start))
     if column := rows.optional("weight"):
         weight = rows.numbers(column, non_negative(table.layout.decimal_comma))
@@ -123,7 +123,7 @@ def read_wide(
     chain, people, alive = _states(states, columns, options, choices, account)
 
     counts = np.column_stack([rows.numbers(c, non_negative(table.layout.decimal_comma)) for c in columns])
-    names, cycle = np.array(rows.names(arm_column)), rows.numbers(cycle_column, non_negative(False))
+    names, cycle = np.array(rows.names(arm_column, one_spelling=True)), rows.numbers(cycle_column, non_negative(False))
     if cycle.max() * length > LONGEST_HORIZON:
         raise InputError(
             f"the trace runs for over {LONGEST_HORIZON} years. --cycle-length is in years: a month is 1/12."

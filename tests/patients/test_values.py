@@ -200,3 +200,11 @@ def test_a_mapped_score_below_zero_is_a_problem(row):
 @pytest.mark.parametrize(("weight", "used"), [("1,250", False), ("-1", False), ("1,250.5", True), ("0,25", True)])
 def test_weights(run, write, weight, used):
     assert run("predict", write([person(weight=weight), person(weight=1)]), "--by", "sex").table.n[0] == 1 + used
+
+
+@pytest.mark.parametrize(
+    ("age", "weight", "used"), [("45,5", "1.100", 0), ("45,5", "1,100", 1), ("45.5", "1.100", 1), ("45.5", "1,100", 0)]
+)
+def test_a_mark_before_three_digits_is_read_only_if_it_is_the_files_decimal_mark(run, write, age, weight, used):
+    text = f"eq5d_state;age;sex;icd10;weight\n21221;{age};F;M54;{weight}\n21221;45;F;M54;1\n"
+    assert run("predict", write(text), "--by", "sex").table.n[0] == 1 + used

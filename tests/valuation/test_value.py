@@ -195,6 +195,7 @@ def test_several_comparisons_need_named_costs(run, write):
         (("icd10", "X59"), [], ["row 4", "X59"]),
         (("weight", -1), [], ["row 4", "negative"]),
         (("end", 1), [], ["row 4", "not after start"]),
+        (("arm", "Usual"), [], ["row 4", "how it is typed"]),
         (("arm", ""), [], ["row 4", "missing"]),
         (("end", 2.5), ["--friction-days", "90"], ["one time grid"]),
         (None, ["--comparator", "old"], ['"new", "usual"']),

@@ -1,4 +1,4 @@
-"""Versioned JSON documents: the loading and saving that model files and instrument files share."""
+"""Versioned JSON documents: checked loading and whole saving, whatever the schema."""
 
 import json
 import os

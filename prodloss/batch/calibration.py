@@ -42,7 +42,7 @@ def calibrate(
     wrong = np.zeros(frame.height, dtype=bool)
     wrong[observed.problems.rows] = np.array([r != MISSING for r in observed.problems.reasons])[observed.problems.which]
     if found := tally.first(tally.only([observed.problems], wrong)):
-        raise InputError(f"row {found[0] + 1:,} of the calibration data, {found[1]}. Mend it, or leave it blank.")
+        raise InputError(f"row {found[0] + 1:,}, {found[1]}. Mend it, or leave it blank.")
 
     problems = [*scored.problems, observed.problems]
     if target == "days_if_off_sick":

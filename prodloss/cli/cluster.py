@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from prodloss.batch import engines
+from prodloss.cli.flags import check_jobs
 from prodloss.cli.predict import PredictFlags
 from prodloss.errors import InputError, one_of, quoted
 
@@ -18,10 +19,8 @@ _CONNECT_SECONDS = 10
 def engine_for(flags: PredictFlags, path: Path | None) -> Iterator[engines.Engine]:
     """Yield the engine, with any cluster that it needs running."""
     name = one_of(flags.engine or ("dask" if flags.scheduler else "joblib"), ("joblib", "dask"), "--engine")
-    if flags.jobs is not None and flags.jobs < 1 and flags.jobs != -1:
-        raise InputError(f"--jobs cannot be {flags.jobs}. Give 1 or more, or -1 for one on each core.")
     cores = os.cpu_count() or 1
-    jobs = cores if flags.jobs == -1 else flags.jobs
+    jobs = cores if check_jobs(flags.jobs) == -1 else flags.jobs
     if name == "joblib":
         if flags.scheduler:
             raise InputError("--scheduler is for --engine dask. Leave out one or the other.")

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from prodloss.cli import terminal
-from prodloss.cli.flags import OUTPUT, InputFlags, ModelFlags, flag
-from prodloss.errors import InputError, quoted
+from prodloss.cli.flags import OUTPUT, InputFlags, ModelFlags, check_jobs, flag
+from prodloss.errors import quoted
 
 _FIT = "The fit"
 
@@ -31,11 +31,11 @@ def fit(
     from prodloss.fitting.refit import FitOptions, refit
     from prodloss.patients.options import ReadOptions
 
-    if jobs < 1 and jobs != -1:
-        raise InputError(f"--jobs cannot be {jobs}. Give 1 or more, or -1 for one on each core.")
     card = output.parent / f"{output.stem}.card.md"
     check_outputs([], {".json": output, ".md": card}, inputs=[path, modelling.model])
-    options = FitOptions(outcome=outcome, cluster=cluster, recalibrate=recalibrate, strict=strict, jobs=jobs)
+    options = FitOptions(
+        outcome=outcome, cluster=cluster, recalibrate=recalibrate, strict=strict, jobs=check_jobs(jobs)
+    )
     result = refit(stage, reading.open(path), ReadOptions.of(reading), modelling.choices(), options)
     with replacing(card) as partial:
         partial.write_text(result.card, encoding="utf-8")

@@ -20,6 +20,12 @@ def flag(panel: str, metavar: str | None, help: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=help, rich_help_panel=panel)
 
 
+def check_jobs(jobs: int | None) -> int | None:
+    if jobs is not None and jobs < 1 and jobs != -1:
+        raise InputError(f"--jobs cannot be {jobs}. Give 1 or more, or -1 for one on each core.")
+    return jobs
+
+
 def pairs(values: list[str] | None, option: str, form: str) -> dict[str, str]:
     """A repeatable ``NAME=VALUE`` flag."""
     found: dict[str, str] = {}

@@ -70,7 +70,7 @@ _PATIENT_ROLES = (
         "number",
         "utility",
         "-0.594 to 1",
-        "EQ-5D-3L index on the UK tariff (A1), unless --tariff names another",
+        "EQ-5D-3L index on the UK tariff (A1)",
         "0.689, 0,689, −0.016",
         (
             "utility",

@@ -38,6 +38,10 @@ def test_a_bad_row_keeps_its_place_unless_strict(run, write):
     assert run("predict", path, "--strict").refused("row 2", 'sex "?"')
 
 
+def test_jobs_must_be_a_count(run):
+    assert run("predict", *PERSON_FLAGS, "--jobs", "0").refused("1 or more")
+
+
 def test_a_missing_file_or_column_says_what_to_do(run, write):
     assert run("predict", "absent.csv").refused("absent.csv", "Check the path")
     assert run("predict", write([person(age=None)])).refused("--column age=", "--age")

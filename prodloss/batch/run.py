@@ -23,13 +23,8 @@ class Run:
         strict: bool = False,
         on_progress: Callable[[float], None] = lambda share: None,
     ) -> None:
-        self.work, self.parts, self.engine, self.strict, self.on_progress = (
-            work,
-            parts,
-            engine,
-            strict,
-            on_progress,
-        )
+        self.work, self.parts, self.engine = work, parts, engine
+        self.strict, self.on_progress = strict, on_progress
         self.table, self.reader = parts.first
         self.tally = Tally()
         self.totals: dict[str, Totals] = {}

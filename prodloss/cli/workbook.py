@@ -51,22 +51,23 @@ def make_workbook(
     _refuse_what_has_no_formula(path, flags, uncertain)
     inputs = [path, flags.states, valuing.earnings_file(flags), modelling.model]
     check_outputs([], {".xlsx": output}, inputs=inputs)
-    account, earnings = Account(), valuing.read_earnings(flags, reading)
+    account = Account()
     patients = comparison = None
     if path and flags.comparator:
         comparison = valuing.read_comparison(path, flags, reading, modelling, account)
         comparison.results(account, None, intervals=False)
-        chain = comparison.trace.chain
+        chain, earnings = comparison.trace.chain, comparison.settings.earnings
     else:
-        chain = Chain(modelling.choices(), "levels")
+        chain, earnings = Chain(modelling.choices(), "levels"), valuing.read_earnings(flags, reading)
         if path:
             table, reader = open_parts(path, reading, weighted=True).first
             chain, frame = Chain(chain.choices, reader.health), table.whole()
             scored = score(frame, reader, chain)
-            reader.check(scored.tally())
-            check_any_scored(table.name, scored.tally())
-            account.add_reading(reader, scored.tally(), table.remarks.values())
-            account.add_rows(scored.tally())
+            tally = scored.tally()
+            reader.check(tally)
+            check_any_scored(table.name, tally)
+            account.add_reading(reader, tally, table.remarks.values())
+            account.add_rows(tally)
             patients = frame, table.layout, scored
         account.add_model(chain)
         account.add("Earnings", f"On the Health states sheet: {earnings.source}.")

@@ -20,7 +20,7 @@ from prodloss.fitting import card, days_comparison, stages
 from prodloss.fitting.likelihood import FitError
 from prodloss.fitting.stages import Observations
 from prodloss.patients import tally
-from prodloss.patients.cells import BadValueError, Parser, Reading, Remarks, factorize, read_column, texts
+from prodloss.patients.cells import YES_NO, BadValueError, Parser, Reading, Remarks, factorize, read_column, texts
 from prodloss.patients.headers import key
 from prodloss.patients.numbers import SF_PARSERS, bounded, number
 from prodloss.patients.options import ReadOptions
@@ -28,7 +28,7 @@ from prodloss.patients.reader import PatientReader
 
 
 def _yes_or_no(text: str) -> Reading:
-    value = {"yes": 1.0, "y": 1.0, "true": 1.0, "no": 0.0, "n": 0.0, "false": 0.0}.get(text.casefold(), number(text))
+    value = YES_NO.get(text.casefold(), number(text))
     if value == 2:
         raise InputError("the outcome seems to be coded 1 and 2. Recode it as 1 for yes and 0 for no.")
     if value is None or value not in (0, 1):

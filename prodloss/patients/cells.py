@@ -14,6 +14,7 @@ from prodloss.errors import InputError, quoted
 from prodloss.files.table import Labels, number_text
 
 MISSING = "missing"
+YES_NO = {**dict.fromkeys(("yes", "y", "true"), 1.0), **dict.fromkeys(("no", "n", "false"), 0.0)}
 _MISSING_MARKS = {"", ".", "..", "*", "-", "?", "na", "n/a", "#n/a", "<na>", "nan", "null", "nat"}
 _MISSING_WORDS = re.compile(
     r"\b(missing|unknown|refus|declin|suppress|do ?n[o']t know|no answer|prefer not|inapplicable"

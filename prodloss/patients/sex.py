@@ -5,14 +5,14 @@ from collections.abc import Iterable, Mapping
 
 from prodloss.errors import InputError, quoted
 from prodloss.files.table import number_text
-from prodloss.patients.cells import BadValueError, Parser, Reading, tidy
+from prodloss.patients.cells import YES_NO, BadValueError, Parser, Reading, tidy
 from prodloss.patients.numbers import number
 
 _WORDS = {
     **dict.fromkeys(("m", "male", "males", "man", "men", "boy", "masculine"), 0.0),
     **dict.fromkeys(("f", "w", "female", "females", "fem", "woman", "women", "girl", "feminine"), 1.0),
 }
-_YES_NO = {**dict.fromkeys(("1", "yes", "y", "true"), 1.0), **dict.fromkeys(("0", "no", "n", "false"), 0.0)}
+_INDICATOR = YES_NO | {"1": 1.0, "0": 0.0}
 _USUAL_CODES = {"1": 0.0, "2": 1.0}
 _CODE_AND_WORD = re.compile(r"\[?\d+\]?[ .:=)-]*([a-z]+)")
 
@@ -44,7 +44,7 @@ def sex_parser(role: str, codes: SexCodes | None = None) -> Parser:
     elif role == "sex":
         known = _USUAL_CODES
     else:
-        known = {text: yes if role == "female" else 1 - yes for text, yes in _YES_NO.items()}
+        known = {text: yes if role == "female" else 1 - yes for text, yes in _INDICATOR.items()}
 
     def parse(text: str) -> Reading:
         spelled = _code(text)

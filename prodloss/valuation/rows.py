@@ -48,9 +48,9 @@ class WholeTable:
         labels = self.table.layout.labels.get(column, {})
         names = [labels.get(text, text).strip() for text in texts(self.frame[column])]
         self.refuse_where(np.array([not name for name in names]), column, "missing")
-        spellings: dict[str, str] = {}
-        respelled = [spellings.setdefault(tidy(name).casefold().rstrip("."), name) != name for name in names]
         if one_spelling:
+            spellings: dict[str, str] = {}
+            respelled = [spellings.setdefault(tidy(name).casefold().rstrip("."), name) != name for name in names]
             self.refuse_where(np.array(respelled), column, "differs from an earlier name only in how it is typed")
         return names
 

@@ -14,7 +14,7 @@ from prodloss.chain.people import People
 from prodloss.errors import InputError, listing, one_of, quoted
 from prodloss.files.table import Table
 from prodloss.patients import eq5d, tally
-from prodloss.patients.cells import Parser, Reading, texts, tidy
+from prodloss.patients.cells import YES_NO, Parser, Reading, texts, tidy
 from prodloss.patients.headers import Columns, Vocabulary
 from prodloss.patients.numbers import non_negative
 from prodloss.patients.options import ReadOptions
@@ -31,7 +31,6 @@ WIDE = Vocabulary([_ARM, role("cycle", "markov cycle")])
 STATES = Vocabulary([*ROLES.values(), _EMPLOYED, role("state", "health state"), role("dead")])
 
 _UTILITY, _EMPLOYMENT = "utility", "employed"
-_YES_NO = {"yes": 1.0, "true": 1.0, "no": 0.0, "false": 0.0}
 
 
 @dataclass(frozen=True)
@@ -197,7 +196,7 @@ def _states(
 
 def _fraction(table: Table) -> Parser:
     number = non_negative(table.layout.decimal_comma, 1)
-    return Parser(lambda text: Reading(_YES_NO[text.casefold()]) if text.casefold() in _YES_NO else number.parse(text))
+    return Parser(lambda text: Reading(YES_NO[text.casefold()]) if text.casefold() in YES_NO else number.parse(text))
 
 
 def _patients(

@@ -63,7 +63,7 @@ def test_a_zip_may_hold_a_readme_and_system_files_but_one_table(run, write):
     [
         (b"", "empty"),
         (b"\n \n", "empty"),
-        (gzip.compress(b""), "empty"),
+        (gzip.compress(b"", mtime=0), "empty"),
         (b"eq5d_state,age,sex,icd10\n", "no rows"),
         (b"%PDF-1.7\n1 0 obj", "PDF"),
         (b"\x00\x01\x02\x00\x00\xff" * 50, "not a table"),

@@ -35,7 +35,11 @@ class Document(Record):
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Read and check a file. Raises `ModelFileError`, naming the place that is wrong."""
         where = f"{cls.KIND} {quoted(path, 200)}"
-        content = _read_json(Path(path), where)
+        return cls.of_content(_read_json(Path(path), where), where)
+
+    @classmethod
+    def of_content(cls, content: object, where: str) -> Self:
+        """Check what a file held. ``where`` names it in messages."""
         if not isinstance(content, dict) or content.get("format") != cls.FORMAT:
             raise ModelFileError(f'{where} is JSON, but lacks "format": "{cls.FORMAT}". Give a prodloss {cls.KIND}.')
         version = content.get("format_version")
@@ -79,7 +83,7 @@ def _read_json(path: Path, where: str) -> Any:
     if raw.startswith(b"\x80"):
         raise ModelFileError(
             f"{where} looks like a pickle, which prodloss never opens because it can run code. "
-            "Write a JSON file with ProductivityLossModel.save instead."
+            "Give a JSON file, as prodloss fit and the save methods write."
         )
     try:
         content = json.loads(raw, object_pairs_hook=_without_repeats)
@@ -115,7 +119,8 @@ def _depth(content: Any) -> int:
 
 
 def _layout(content: Any, indent: str) -> str:
-    if not isinstance(content, dict | list) or _depth(content) == 1 or "term" in content:
+    one_line = isinstance(content, dict) and content.keys() & {"term", "levels", "when"}
+    if not isinstance(content, dict | list) or _depth(content) == 1 or one_line:
         return json.dumps(content, ensure_ascii=False)
     inner = indent + " "
     if isinstance(content, list):

@@ -17,7 +17,7 @@ class InputError(ValueError):
 
 
 class ModelFileError(InputError):
-    """A model file that is damaged, or too new for this release."""
+    """A model file or an instrument file that is damaged, or too new for this release."""
 
 
 class ProdlossWarning(UserWarning):

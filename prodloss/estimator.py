@@ -1,7 +1,6 @@
 """`ProductivityLossModel`: the chain as a scikit-learn estimator."""
 
 import os
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
@@ -17,12 +16,14 @@ from prodloss.batch.calibration import calibrate, check_target
 from prodloss.batch.grouping import By
 from prodloss.batch.scoring import Scored, score
 from prodloss.batch.totals import Totals
+from prodloss.batch.vetting import vet
 from prodloss.chain.chain import Chain, Choices
 from prodloss.chain.model_file import ModelFile, published
 from prodloss.chain.names import HEALTH_INPUTS, MEASURES, SF_SCORES, STAGES
-from prodloss.errors import InputError, ModelFileError, ProdlossWarning, listing, one_of, python_hint
+from prodloss.errors import InputError, ModelFileError, listing, one_of, python_hint
 from prodloss.files.frames import Frame, FrameSource
 from prodloss.files.table import Table
+from prodloss.instruments.catalogue import InstrumentLike, self_contained
 from prodloss.patients import tally
 from prodloss.patients.options import ReadOptions
 from prodloss.patients.reader import PatientReader
@@ -61,6 +62,8 @@ class ProductivityLossModel(TransformerMixin, RegressorMixin, BaseEstimator):
         Levels are read as 3L unless this says otherwise.
     health : {"levels", "index", "sf"}, optional
         Which health input to use, where there are several.
+    tariff : name, path or Instrument, optional
+        The EQ-5D-3L tariff of an index, if not the UK's A1. Each value is traced back to its state.
     state, index, age, sex, icd, icd_group : optional
         One value for everyone, where the frame has no such column.
     extrapolate : bool, default False
@@ -102,6 +105,7 @@ class ProductivityLossModel(TransformerMixin, RegressorMixin, BaseEstimator):
         sex_codes: SexCodes | None = None,
         eq5d: str | None = None,
         health: str | None = None,
+        tariff: InstrumentLike | None = None,
         state: str | int | None = None,
         index: float | None = None,
         age: float | str | None = None,
@@ -128,6 +132,7 @@ class ProductivityLossModel(TransformerMixin, RegressorMixin, BaseEstimator):
         self.sex_codes = sex_codes
         self.eq5d = eq5d
         self.health = health
+        self.tariff = tariff
         self.state = state
         self.index = index
         self.age = age
@@ -162,8 +167,7 @@ class ProductivityLossModel(TransformerMixin, RegressorMixin, BaseEstimator):
             source = FrameSource(X)
             if not self.refit:
                 PatientReader(source.layout, ReadOptions.of(self))
-            self.feature_names_in_ = np.array(list(source.layout.headers.values()), dtype=object)
-            self.n_features_in_ = len(self.feature_names_in_)
+            source.describe_to(self)
         self.model_ = self._refitted(X, y, choices) if self.refit else choices.as_model_file()
         return self
 
@@ -236,7 +240,7 @@ class ProductivityLossModel(TransformerMixin, RegressorMixin, BaseEstimator):
             raise InputError(f"y has {len(outcome):,} values for {len(run.scored.ok):,} rows. Give one for each.")
         frame = run.source.select(run.reader.columns.values())
         conformal, _ = calibrate(frame, outcome, None, run.reader, run.chain, target, confidence_level)
-        options = self.get_params() | {"model": self.model_, "refit": None, "health": run.reader.health}
+        options = self.get_params() | {"model": self.model_, "refit": None, "health": run.reader.health_input}
         return ConformalModel(ProductivityLossModel(**options).fit(), conformal)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -248,6 +252,8 @@ class ProductivityLossModel(TransformerMixin, RegressorMixin, BaseEstimator):
             for name, value in self.get_params().items()
             if name not in _HELD_BY_THE_MODEL_FILE and value != defaults[name]
         }
+        if self.tariff is not None:
+            options["tariff"] = self_contained(self.tariff)
         self.model_.model_copy(update={"estimator": options}).save(path)
 
     @classmethod
@@ -309,14 +315,7 @@ class ProductivityLossModel(TransformerMixin, RegressorMixin, BaseEstimator):
         chain = Chain(choices, reader.health)
         scored = score(source.select(reader.columns.values()), reader, chain)
         counts = tally.Tally(len(scored.ok), evidence=scored.patients.evidence)
-        reader.check(counts)
-        for warning in reader.findings(counts)[1]:
-            warnings.warn(warning, ProdlossWarning, stacklevel=4)
-        if self.on_invalid != "nan" and (found := tally.first(scored.problems)):
-            raise InputError(
-                f"{source.row_name(found[0])}, {found[1]}. {np.count_nonzero(~scored.ok):,} of {len(scored.ok):,} "
-                'rows cannot be scored. Mend them, or pass on_invalid="nan" to get NaN for them.'
-            )
+        vet(source, reader, counts, scored.problems, self.on_invalid)
         return _Run(source, reader, chain, scored)
 
     def _points(self, run: "_Run") -> Array:

@@ -17,10 +17,12 @@ import pandas as pd
 import external_validation
 import uncertainty_studies
 from prodloss import ProductivityLossModel, data
-from prodloss.batch.results import RESULT_COLUMNS, SUMMARY_COLUMNS
+from prodloss.batch.results import OCCASIONAL_COLUMNS, RESULT_COLUMNS
 from prodloss.chain.model_file import Coefficient, Regression, published
 from prodloss.chain.names import ADJUSTMENTS
 from prodloss.files import limits
+from prodloss.instruments import inconsistencies, instrument_names, load_instrument
+from prodloss.instruments.dimensions import count_states
 from prodloss.markdown import table
 from prodloss.patients import icd
 from prodloss.patients.roles import ROLES
@@ -33,7 +35,7 @@ _BLOCK = re.compile(r"(<!-- generated: ([\w-]+) -->\n).*?(<!-- end -->)", re.DOT
 def dictionaries() -> dict[str, pd.DataFrame]:
     """The data dictionaries, by file name."""
     inputs = pd.DataFrame([vars(role) | {"headers": "; ".join((role.name, *role.headers))} for role in ROLES.values()])
-    results = pd.DataFrame([{"name": n, **c._asdict()} for n, c in (RESULT_COLUMNS | SUMMARY_COLUMNS).items()])
+    results = pd.DataFrame([{"name": n, **c._asdict()} for n, c in (RESULT_COLUMNS | OCCASIONAL_COLUMNS).items()])
     groups = pd.DataFrame(data.rows("icd_groups.csv"))[["icd_group", "name", "n"]]
     codes = pd.DataFrame(data.rows("icd_codes.csv"))
     for heading, rows in (
@@ -111,10 +113,26 @@ def _limits() -> str:
         ("Expansion of a compressed file or workbook", expansion),
         ("Expanded size of a workbook, or of a compressed file that is not text", limits.size(limits.IN_MEMORY_BYTES)),
         ("Cells of an xlsx or ods sheet, from A1 to the last filled one", f"{limits.SHEET_CELLS:,}"),
-        ("A model file", f"{limits.size(limits.DOCUMENT_BYTES)}, nested {limits.DOCUMENT_DEPTH} deep"),
+        (
+            "A model file or an instrument file",
+            f"{limits.size(limits.DOCUMENT_BYTES)}, nested {limits.DOCUMENT_DEPTH} deep",
+        ),
         ("xlsx output", f"{limits.XLSX_ROWS:,} rows, {limits.XLSX_COLUMNS:,} columns"),
     ]
     return table(["what", "limit"], rows)
+
+
+def _instruments() -> dict[str, str]:
+    """A table for each family's card."""
+    families = ("mvh", "abdalla-russell", "navarra", "van-hout", "cs-base", "qwb", "rosser", "hui")
+    everything = [load_instrument(name) for name in instrument_names()]
+    unweighted = [(f"`{i.name}`", i.title, f"{count_states(i.dimensions):,}") for i in everything if i.first_gap]
+    blocks = {"instruments-unweighted": table(["name", "what", "states"], unweighted)}
+    for family in families:
+        members = [i for i in everything if i.name.startswith(family) and not i.first_gap]
+        rows = [(f"`{i.name}`", i.title, *(f"{x:.3f}" for x in i.extent()), len(inconsistencies(i))) for i in members]
+        blocks[f"instruments-{family}"] = table(["name", "what", "lowest", "highest", "inconsistent pairs"], rows)
+    return blocks
 
 
 def definition_blocks() -> dict[str, str]:
@@ -126,6 +144,7 @@ def definition_blocks() -> dict[str, str]:
         "off-sick-fit": _fit(stages["off_sick"].models),
         "employment-fit": _fit(stages["employment"].models),
         "icd-matches": table(["`icd_match`", "meaning"], [(f"`{k}`", v) for k, v in icd.MATCHES.items()]),
+        **_instruments(),
         "repairs": _repairs(),
         "validation": _validation(),
         "adjustments": _adjustments(),
@@ -165,7 +184,7 @@ def expected_files(blocks: Mapping[str, str]) -> dict[Path, str]:
     def fill(found: re.Match[str]) -> str:
         return f"{found[1]}{blocks[found[2]]}\n{found[3]}" if found[2] in blocks else found[0]
 
-    pages = [page for folder in ("docs", "model_cards", "data_dictionaries") for page in (ROOT / folder).glob("*.md")]
+    pages = [page for folder in ("docs", "model_cards", "data_dictionaries") for page in (ROOT / folder).rglob("*.md")]
     files = {page: _BLOCK.sub(fill, page.read_text(encoding="utf-8")) for page in pages}
     for name, frame in dictionaries().items():
         files[ROOT / "data_dictionaries" / f"{name}.csv"] = frame.to_csv(index=False, lineterminator="\n")

@@ -7,7 +7,7 @@ import pytest
 import write_docs
 from support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("[dm]*/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("[dme]*/**/*.md"))]
 
 
 def out_of_date(blocks):

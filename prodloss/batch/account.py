@@ -6,9 +6,9 @@ It names rows by number and never quotes a cell, so that a log of it holds no pa
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from prodloss.batch.work import Reader
 from prodloss.chain.chain import Chain
 from prodloss.errors import counted, quoted
-from prodloss.patients.reader import PatientReader
 from prodloss.patients.tally import Counts, Tally
 from prodloss.uncertainty.draws import Sampling
 
@@ -24,7 +24,7 @@ class Account:
         if lines:
             self.sections.setdefault(heading, []).extend(lines)
 
-    def add_reading(self, reader: PatientReader, tally: Tally, remarks: Iterable[str] = ()) -> None:
+    def add_reading(self, reader: Reader, tally: Tally, remarks: Iterable[str] = ()) -> None:
         """Say how a table was read."""
         assumptions, warnings = reader.findings(tally)
         self.add("Columns", ", ".join(_role_line(role, source) for role, source in reader.sources().items()))

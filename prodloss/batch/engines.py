@@ -6,27 +6,30 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar
 
-from prodloss.batch.work import Piece, Work
+import polars as pl
+
+from prodloss.batch.work import Piece, Reader
 from prodloss.errors import InputError, listing, quoted
 from prodloss.files.source import TABLE_SUFFIXES
 from prodloss.files.table import Table
-from prodloss.patients.reader import PatientReader
 
-Opener = Callable[[Path], tuple[Table, PatientReader]]
+R = TypeVar("R", bound=Reader)
+Opener = Callable[[Path], tuple[Table, R]]
+Task = Callable[[pl.DataFrame, R], Piece]
 
 
 @dataclass(frozen=True)
-class Parts:
+class Parts(Generic[R]):
     """A table that is stored as one or more files. ``first`` is the first of them, already open."""
 
     paths: Sequence[Path]
-    open: Opener
-    first: tuple[Table, PatientReader]
+    open: Opener[R]
+    first: tuple[Table, R]
 
     @classmethod
-    def at(cls, path: Path, opener: Opener, folders: bool) -> "Parts":
+    def at(cls, path: Path, opener: Opener[R], folders: bool) -> "Parts[R]":
         """A file, or, if ``folders`` are allowed, a folder's tables in the order of their names."""
         paths = [path]
         if folders and path.is_dir():
@@ -39,15 +42,15 @@ class Parts:
                 raise InputError(f"the folder {quoted(path, 200)} holds no .csv or .parquet file. Check the path.")
         return cls(paths, opener, opener(paths[0]))
 
-    def opened(self, position: int) -> tuple[Table, PatientReader]:
+    def opened(self, position: int) -> tuple[Table, R]:
         return self.first if position == 0 else self.opener_of_later_parts()(self.paths[position])
 
-    def opener_of_later_parts(self) -> Opener:
+    def opener_of_later_parts(self) -> Opener[R]:
         table, reader = self.first
         return partial(_open_alike, self.open, list(table.layout.headers), reader.columns)
 
 
-def _open_alike(opener: Opener, headers: list[str], columns: dict[str, str], path: Path) -> tuple[Table, PatientReader]:
+def _open_alike(opener: Opener[R], headers: list[str], columns: dict[str, str], path: Path) -> tuple[Table, R]:
     table, reader = opener(path)
     if list(table.layout.headers) != headers or reader.columns != columns:
         raise InputError(f"{table.name} has other columns than the first part, {listing(headers)}. Make them agree.")
@@ -64,10 +67,10 @@ class Step:
     progress: float
 
 
-Engine = Callable[[Work, Parts], Iterator[Step]]
+Engine = Callable[[Task[Any], Parts[Any]], Iterator[Step]]
 
 
-def local(work: Work, parts: Parts, jobs: int = 1) -> Iterator[Step]:
+def local(work: Task[R], parts: Parts[R], jobs: int = 1) -> Iterator[Step]:
     """Read in this thread and work on ``jobs`` chunks at a time, so that few are ever in memory."""
     for position in range(len(parts.paths)):
         table, reader = parts.opened(position)
@@ -84,7 +87,7 @@ def local(work: Work, parts: Parts, jobs: int = 1) -> Iterator[Step]:
                 yield Step(piece, table.name, table.remarks, (position + chunk.progress) / len(parts.paths))
 
 
-def on_dask(work: Work, parts: Parts, client: Any) -> Iterator[Step]:
+def on_dask(work: Task[R], parts: Parts[R], client: Any) -> Iterator[Step]:
     """Have a Dask cluster's workers read and score one part each. Dask redoes the part of a worker that dies."""
     from dask.delayed import delayed
 
@@ -101,7 +104,7 @@ def on_dask(work: Work, parts: Parts, client: Any) -> Iterator[Step]:
         yield from (Step(piece, name, remarks, done / len(parts.paths)) for piece in pieces)
 
 
-def _whole_part(work: Work, opener: Opener, path: Path) -> tuple[list[Piece], str, dict[str, str]] | InputError:
+def _whole_part(work: Task[R], opener: Opener[R], path: Path) -> tuple[list[Piece], str, dict[str, str]] | InputError:
     try:
         table, reader = opener(path)
         return [work(chunk.frame, reader) for chunk in table.chunks()], table.name, table.remarks

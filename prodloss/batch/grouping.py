@@ -59,7 +59,7 @@ class By:
             names = pl.Series("icd_group_name", [*group_names(), "No usable diagnosis"]).gather(keys["icd_group"])
             means = means.insert_column(0, names)
             keys = keys.with_columns(pl.when(pl.col("icd_group") < CASE_MIX).then("icd_group"))
-        return beside(keys, means, reader.columns)
+        return beside(keys, means, reader.passed_through())
 
     @staticmethod
     def _key(column: str, frame: pl.DataFrame, scored: Scored) -> pl.Series:

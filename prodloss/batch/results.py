@@ -60,7 +60,8 @@ RESULT_COLUMNS = {
     "notes": ResultColumn("text", "", "", "What was assumed for a row that has results", "Notes"),
 }
 
-SUMMARY_COLUMNS = {
+OCCASIONAL_COLUMNS = {
+    "eq5d_state": ResultColumn("integer", "", "11111 to 33333", "With --tariff: the state behind the index", "State"),
     "icd_group_name": ResultColumn("text", "", "", "With --by icd_group: the group's name", "Diagnosis"),
     "n": ResultColumn("integer", "rows", "0 or more", "With --by: rows in the group's means", "Rows used"),
     "n_excluded": ResultColumn("integer", "rows", "0 or more", "With --by: rows that had a problem", "Rows excluded"),

@@ -1,24 +1,24 @@
 """One pass over a table: hand on its rows, and keep its tally and totals."""
 
 from collections.abc import Callable, Iterator
+from typing import Generic, Self
 
 import polars as pl
 
 from prodloss.batch.account import problem_lines
-from prodloss.batch.engines import Engine, Parts, local
+from prodloss.batch.engines import Engine, Parts, R, Task, local
 from prodloss.batch.totals import Totals
-from prodloss.batch.work import Work
 from prodloss.errors import InputError
 from prodloss.patients.tally import Tally
 
 
-class Run:
+class Run(Generic[R]):
     """Iterate to get the result rows. The last step raises if the table as a whole must be refused."""
 
     def __init__(
         self,
-        work: Work,
-        parts: Parts,
+        work: Task[R],
+        parts: Parts[R],
         engine: Engine = local,
         strict: bool = False,
         on_progress: Callable[[float], None] = lambda share: None,
@@ -54,16 +54,20 @@ class Run:
         self.reader.check(self.tally)
         check_any_scored(self.table.name, self.tally)
 
-    def finish(self) -> "Run":
+    def finish(self) -> Self:
         """Make the pass without keeping its rows."""
         for _ in self:
             pass
         return self
 
 
+def check_any_rows(name: str, rows: int) -> None:
+    if not rows:
+        raise InputError(f"{name} has a header but no rows. Check that it is the right file.")
+
+
 def check_any_scored(name: str, tally: Tally) -> None:
     """Refuse a table that gave no result at all."""
-    if not tally.rows:
-        raise InputError(f"{name} has a header but no rows. Check that it is the right file.")
+    check_any_rows(name, tally.rows)
     if not tally.scored:
         raise InputError("\n".join([f"no row of {name} can be used. Mend these:", *problem_lines(tally.problems)]))

@@ -57,6 +57,8 @@ class Scored:
             tally.as_text(self.problems, rows, "problem"),
             tally.as_text(self.notes, rows, "notes"),
         ]
+        if (found := self.patients.found_states) is not None:
+            columns.insert(2, pl.Series("eq5d_state", np.where(self.ok, found, np.nan), nan_to_null=True).cast(int))
         return pl.DataFrame([*columns, *bound_columns(bounds or {})])
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 import polars as pl
 
@@ -15,6 +15,18 @@ from prodloss.patients.tally import Tally
 
 if TYPE_CHECKING:
     from prodloss.uncertainty.conformal import Conformal
+
+
+class Reader(Protocol):
+    """What a run needs of `PatientReader` or `AnswerReader`."""
+
+    columns: dict[str, str]
+
+    def check(self, tally: Tally) -> None: ...
+
+    def findings(self, tally: Tally) -> tuple[list[str], list[str]]: ...
+
+    def sources(self) -> dict[str, str]: ...
 
 
 @dataclass(frozen=True)
@@ -32,7 +44,7 @@ class Piece:
     tally: Tally
     first_problem: tuple[int, str] | None
     rows: pl.DataFrame | None
-    totals: dict[str, Totals]
+    totals: dict[str, Totals] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -53,6 +65,6 @@ class Work:
             bounds = scored.bounds(self.drawn, self.level) if self.drawn else {}
             if self.conformal:
                 bounds[self.conformal.target] = self.conformal.bounds(scored.measures[self.conformal.target])
-            rows = beside(frame, scored.frame(bounds), reader.columns)
+            rows = beside(frame, scored.frame(bounds), reader.passed_through())
         totals = {name: Totals.of(g.keys(frame, scored), scored, g.drawn) for name, g in self.groupings.items()}
         return Piece(scored.tally(), tally.first(scored.problems), rows, totals)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from prodloss import __version__
-from prodloss.cli import demo, fit, predict, validate, value, workbook
+from prodloss.cli import demo, fit, predict, score, validate, value, workbook
 from prodloss.cli.command import command
 
 app = typer.Typer(
@@ -16,7 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,  # they would print local variables, and so patients' data
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _function in (demo.demo, predict.predict, value.value, workbook.workbook, fit.fit, validate.validate):
+for _function in (demo.demo, predict.predict, value.value, workbook.workbook, fit.fit, score.score, validate.validate):
     app.command()(command(_function))
 
 

@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from prodloss.cli.flags import InputFlags, IntervalFlags, ModelFlags, Report
+from prodloss.cli.packing import make_workbook
 from prodloss.cli.predict import PredictFlags
 from prodloss.cli.value import ValueFlags
-from prodloss.cli.workbook import make_workbook
 
 
 def demo(

@@ -1,6 +1,7 @@
 """The groups of flags that several commands take."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -26,6 +27,12 @@ def check_jobs(jobs: int | None) -> int | None:
     return jobs
 
 
+def changed_flags(group: Any, besides: Collection[str] = ()) -> list[str]:
+    """The flags of a group that the user set to something other than their default."""
+    names = (field.name for field in fields(group) if getattr(group, field.name) not in (field.default, []))
+    return [f"--{name.replace('_', '-')}" for name in names if name not in besides]
+
+
 def pairs(values: list[str] | None, option: str, form: str) -> dict[str, str]:
     """A repeatable ``NAME=VALUE`` flag."""
     found: dict[str, str] = {}
@@ -48,6 +55,7 @@ Output = Annotated[
     Path | None, flag(OUTPUT, "FILE", "Write a .csv, .tsv, .xlsx, .parquet or .json file.", "--output", "-o")
 ]
 Report = Annotated[Path | None, flag(OUTPUT, "FILE.html", "Also write a self-contained report.")]
+Strict = Annotated[bool, flag(OUTPUT, None, "Stop at the first row that has a problem.", "--strict")]
 RawText = Annotated[
     bool, flag(OUTPUT, None, "In CSV, put no apostrophe before text that looks like a formula.", "--raw-text")
 ]
@@ -88,8 +96,17 @@ class InputFlags(FileFlags):
     icd_group: Annotated[str | None, flag(_FILL, "N", "ICD group, 0 to 56, or all.")] = None
     sex_codes: Annotated[str | None, flag(_PATIENTS, "CODES", "Such as 0=M,1=F. Otherwise 1=M,2=F.")] = None
     eq5d: Annotated[str | None, flag(_PATIENTS, "3L|5L", "The EQ-5D version. Otherwise 3L.")] = None
+    tariff: Annotated[
+        str | None, flag(_PATIENTS, "NAME|FILE.json", "The EQ-5D-3L tariff of the index. Otherwise mvh-a1.")
+    ] = None
     health: Annotated[str | None, flag(_PATIENTS, "levels|index|sf", "Pick among health inputs.")] = None
     extrapolate: Annotated[bool, flag(_PATIENTS, None, "Score ages of 66 and over.", "--extrapolate")] = False
+
+    @property
+    def tariff_file(self) -> Path | None:
+        from prodloss.instruments.catalogue import instrument_path
+
+        return instrument_path(self.tariff)
 
 
 @dataclass(frozen=True, kw_only=True)

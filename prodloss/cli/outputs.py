@@ -1,11 +1,14 @@
 """Send a finished table where the user asked for it."""
 
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice
 from pathlib import Path
 
 import polars as pl
 
+from prodloss.batch.engines import R, Task
+from prodloss.batch.run import Run
 from prodloss.cli import terminal
 from prodloss.files.atomic import check_targets
 from prodloss.files.writing import check_format, write_csv, write_table
@@ -34,3 +37,35 @@ def emit(results: pl.DataFrame, output: Path | None, raw_text: bool, show: Calla
         show(results)
     else:
         write_csv([results], sys.stdout.buffer, raw_text=raw_text)
+
+
+def emit_rows(run: Run[R], output: Path | None, raw_text: bool, check: Task[R]) -> pl.DataFrame | None:
+    """Stream a run's rows to a file or a pipe. For a terminal, return the first few to be shown instead.
+
+    ``check`` is the least work that finds whatever would refuse the run.
+    """
+    headers = run.table.layout.headers
+    if output:
+        write_table(run, output, headers, raw_text)
+    elif terminal.on_terminal():
+        return _first_rows(run)
+    else:
+        write_csv(_checked_first(run, check), sys.stdout.buffer, ",", headers, raw_text)
+    return None
+
+
+def _first_rows(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
+    kept: list[pl.DataFrame] = []
+    for rows in frames:
+        if sum(map(len, kept)) < terminal.MOST_ROWS:
+            kept.append(rows)
+    return pl.concat(kept, how="vertical_relaxed")
+
+
+def _checked_first(run: Run[R], check: Task[R]) -> Iterator[pl.DataFrame]:
+    """A run's rows, but none until the whole table is known to be sound: a pipe cannot be taken back."""
+    frames = iter(run)
+    held = list(islice(frames, 2))
+    if len(held) == 2:
+        Run(check, run.parts, run.engine, run.strict).finish()
+    return chain(held, frames)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from prodloss.cli.flags import OUTPUT, InputFlags, IntervalFlags, ModelFlags, Output, RawText, Report, flag
+from prodloss.cli.flags import OUTPUT, InputFlags, IntervalFlags, ModelFlags, Output, RawText, Report, Strict, flag
 
 _INDIVIDUALS, _SCALE = "Bounds for individuals", "Large inputs"
 
@@ -18,7 +18,7 @@ class PredictFlags:
         list[str] | None,
         flag(OUTPUT, "COLUMN", "Give weighted means by a column, or by icd_group. Repeatable."),
     ] = None
-    strict: Annotated[bool, flag(OUTPUT, None, "Stop at the first row that has a problem.", "--strict")] = False
+    strict: Strict = False
     report: Report = None
     raw_text: RawText = False
     calibrate: Annotated[

@@ -1,11 +1,9 @@
 """Carry out ``prodloss predict``."""
 
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from itertools import chain as chained
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -20,11 +18,11 @@ from prodloss.chain.chain import Chain
 from prodloss.cli import terminal, views
 from prodloss.cli.cluster import engine_for
 from prodloss.cli.flags import InputFlags, IntervalFlags, ModelFlags
-from prodloss.cli.outputs import check_outputs, emit
+from prodloss.cli.outputs import check_outputs, emit, emit_rows
 from prodloss.cli.predict import PredictFlags
 from prodloss.errors import InputError, quoted
 from prodloss.files.table import Table
-from prodloss.files.writing import write_csv, write_table
+from prodloss.files.writing import write_table
 from prodloss.patients.options import FLAGS, ReadOptions
 from prodloss.patients.reader import PatientReader
 from prodloss.uncertainty.draws import draws_frame
@@ -42,19 +40,19 @@ def run_predict(
     remark: str = "",
 ) -> None:
     _check_combination(flags, uncertain)
-    check_outputs(
-        [flags.output, uncertain.save_draws], {".html": flags.report}, inputs=[path, flags.calibrate, modelling.model]
-    )
+    inputs = [path, flags.calibrate, modelling.model, reading.tariff_file]
+    check_outputs([flags.output, uncertain.save_draws], {".html": flags.report}, inputs=inputs)
     choices, sampling = modelling.choices(), uncertain.sampling()
     parts = open_parts(path, reading, weighted=bool(flags.by or flags.report), folders=bool(flags.engine))
-    table, reader = parts.first
+    _, reader = parts.first
     chain = Chain(choices, reader.health)
     drawn = sampling.draw(chain) if uncertain.intervals or uncertain.save_draws or flags.report else None
     for_bounds = drawn if uncertain.intervals else None
 
     account = Account()
     account.add_model(chain)
-    conformal = _calibrated(flags, reading, chain, sampling.level, account) if flags.calibrate else None
+    alike = replace(reading, health=reader.health_input)
+    conformal = _calibrated(flags, alike, chain, sampling.level, account) if flags.calibrate else None
     by = By.named(flags.by, reader) if flags.by else None
     groupings = {"by": Grouping(by, for_bounds)} if by else {}
     if drawn and flags.report:
@@ -66,20 +64,15 @@ def run_predict(
     with engine_for(flags, path) as engine, terminal.progress("Scoring") as on_progress:
         run = Run(work, parts, engine, flags.strict, on_progress)
         if by:
-            results = by.table(run.finish().totals["by"], reader, for_bounds, sampling.level)
-        elif flags.output:
-            write_table(run, flags.output, table.layout.headers, flags.raw_text)
-        elif terminal.on_terminal():
-            results = _first_rows(run)
+            summary = by.table(run.finish().totals["by"], reader, for_bounds, sampling.level)
         else:
-            write_csv(_checked_first(run), sys.stdout.buffer, ",", table.layout.headers, flags.raw_text)
+            to_show = emit_rows(run, flags.output, flags.raw_text, check=Work(chain, rows=False))
     if by:
-        emit(results, flags.output, flags.raw_text, partial(views.show_groups, keys=by.columns))
-    elif not flags.output and terminal.on_terminal():
-        if path is None:
-            views.show_person(results, choices.model.name)
-        else:
-            views.show_rows(results, run.tally.rows, conformal.target if conformal else None)
+        emit(summary, flags.output, flags.raw_text, partial(views.show_groups, keys=by.columns))
+    elif to_show is not None and path is None:
+        views.show_person(to_show, choices.model.name)
+    elif to_show is not None:
+        views.show_rows(to_show, run.tally.rows, conformal.target if conformal else None)
     if drawn and uncertain.save_draws:
         write_table([draws_frame(drawn)], uncertain.save_draws)
 
@@ -95,7 +88,7 @@ def run_predict(
     terminal.tell(account)
 
 
-def open_parts(path: Path | None, reading: InputFlags, weighted: bool, folders: bool = False) -> Parts:
+def open_parts(path: Path | None, reading: InputFlags, weighted: bool, folders: bool = False) -> Parts[PatientReader]:
     """The input, or without one the person whom the flags describe."""
     opener = partial(_open, reading, weighted)
     if path is not None:
@@ -107,9 +100,12 @@ def open_parts(path: Path | None, reading: InputFlags, weighted: bool, folders: 
             f"give a file of patients, or describe one person. For a person, add {'; '.join(missing)}.\n"
             "For example: prodloss predict --state 21221 --age 45 --sex F --icd M54 (or --icd all)"
         )
-    PatientReader(Table.of_frame("", pl.DataFrame()).layout, options)  # refuses a bad value, naming its flag
-    table = Table.of_frame("the person", pl.DataFrame({role: [value] for role, value in options.fill.items()}))
-    return Parts([Path()], opener, (table, PatientReader(table.layout, replace(options, fill={}))))
+    checked = PatientReader(Table.of_frame("", pl.DataFrame()).layout, options)  # refuses a bad value, naming its flag
+    headers = {"eq5d_index": "tariff_index"} if checked.tariff else {}  # which leaves the name to the result on A1
+    person = pl.DataFrame({role: [value] for role, value in options.fill.items()}).rename(headers)
+    table = Table.of_frame("the person", person)
+    options = replace(options, fill={}, columns={**options.columns, **headers})
+    return Parts([Path()], opener, (table, PatientReader(table.layout, options)))
 
 
 def _open(reading: InputFlags, weighted: bool, path: Path) -> tuple[Table, PatientReader]:
@@ -135,7 +131,7 @@ def _calibrated(flags: PredictFlags, reading: InputFlags, chain: Chain, level: f
     target = check_target(flags.target or "")
     with _about("the calibration file"):
         table = reading.open(flags.calibrate, main=False)
-        reader = PatientReader(table.layout, replace(ReadOptions.of(reading), health=chain.health))
+        reader = PatientReader(table.layout, ReadOptions.of(reading))
         frame, column = table.whole(), reader.finder.named(target, "--target")
         conformal, tally = calibrate(
             frame, frame[column], table.layout.labels.get(column), reader, chain, target, level
@@ -151,20 +147,3 @@ def _about(subject: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"in {subject}: {error}") from None
-
-
-def _first_rows(run: Run) -> pl.DataFrame:
-    kept: list[pl.DataFrame] = []
-    for rows in run:
-        if sum(map(len, kept)) < terminal.MOST_ROWS:
-            kept.append(rows)
-    return pl.concat(kept, how="vertical_relaxed")
-
-
-def _checked_first(run: Run) -> Iterator[pl.DataFrame]:
-    """A run's rows, but none until the whole table is known to be sound: a pipe cannot be taken back."""
-    frames = iter(run)
-    held = [frame for _, frame in zip(range(2), frames, strict=False)]
-    if len(held) == 2:
-        Run(Work(run.work.chain, rows=False), run.parts, run.engine, run.strict).finish()
-    return chained(held, frames)

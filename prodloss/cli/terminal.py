@@ -26,9 +26,18 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else " " for c in text)
 
 
-def say(text: str = "") -> None:
-    """A paragraph on standard output."""
-    print(textwrap.fill(printable(text), min(100, get_terminal_size().columns)))
+def say(text: str = "", indent: int = 0) -> None:
+    """A paragraph on standard output. An indented one also hangs."""
+    width = min(100, get_terminal_size().columns)
+    print(textwrap.fill(printable(text), width, initial_indent=" " * indent, subsequent_indent=" " * 2 * indent))
+
+
+def footer(shown_rows: int, total: int, caution: str = "") -> None:
+    """What follows a table of results."""
+    print()
+    part = f"These are the first {shown_rows} of {total:,} rows. " if total > shown_rows else ""
+    say(f"{part}-o FILE gives every column, unrounded. {caution}")
+    print()
 
 
 def tell(account: "Account") -> None:
@@ -49,8 +58,10 @@ def tell(account: "Account") -> None:
             print(wrapped, file=sys.stderr)
 
 
-def table(headers: Sequence[str], rows: Iterable[Sequence[str]], left: Iterable[int] = (0,)) -> None:
-    """A table on standard output. The columns in ``left`` hold words, and the rest numbers."""
+def table(
+    headers: Sequence[str], rows: Iterable[Sequence[str]], left: Iterable[int] = (0,), whole: Iterable[int] = ()
+) -> None:
+    """A table on standard output. The columns in ``left`` hold words, which may wrap unless they are in ``whole``."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -60,7 +71,9 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str]], left: Iterable[
     grid = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     for i, header in enumerate(headers):
         words = i in set(left)
-        grid.add_column(Text(header), justify="left" if words else "right", no_wrap=not words, overflow="fold")
+        grid.add_column(
+            Text(header), justify="left" if words else "right", no_wrap=not words or i in set(whole), overflow="fold"
+        )
     for row in cells:
         grid.add_row(*row)
     Console(width=None if on_terminal() else 120).print(grid)

@@ -27,7 +27,7 @@ def run_value(
     uncertain: IntervalFlags,
     to: ValueOutputs,
 ) -> None:
-    inputs = [path, flags.states, earnings_file(flags), modelling.model]
+    inputs = [path, flags.states, earnings_file(flags), modelling.model, reading.tariff_file]
     check_outputs([to.output, uncertain.save_draws], {".html": to.report}, inputs=inputs)
     sampling, account = uncertain.sampling(), Account()
     comparison = read_comparison(path, flags, reading, modelling, account)

@@ -54,6 +54,8 @@ def show_person(results: pl.DataFrame, model: str) -> None:
     diagnosis = group_names()[group] + ("" if group == CASE_MIX else f" (ICD group {group})")
     terminal.say(f"Expected values for people like this, from the model {model}.")
     terminal.say(f"Diagnosis: {diagnosis}.")
+    if "tariff_index" in row:
+        terminal.say(f"EQ-5D state with that index: {row['eq5d_state']}.")
     print()
     lines = [(RESULT_COLUMNS[name].label, _cell(row, name, " "), _UNITS[name]) for name in MEASURES]
     terminal.table(("Result", "Value", "Unit"), lines, left=(0, 2))
@@ -77,7 +79,7 @@ def show_rows(results: pl.DataFrame, total: int, bounded: str | None) -> None:
     ]
     problems = ["Problem"] * any(_result(row, "problem") for row in rows)
     terminal.table(["Row", "ICD\ngroup", *headings.values(), *problems], lines, left=[len(headings) + 2])
-    _footer(len(rows), total)
+    terminal.footer(len(rows), total, _OVERLAP)
 
 
 def show_groups(summary: pl.DataFrame, keys: Sequence[str]) -> None:
@@ -93,11 +95,4 @@ def show_groups(summary: pl.DataFrame, keys: Sequence[str]) -> None:
     ]
     titles = ["ICD group" if k == "icd_group" else terminal.printable(k) for k in keys]
     terminal.table([*titles, "Rows", *headings.values()], lines, left=range(len(keys)))
-    _footer(len(rows), summary.height)
-
-
-def _footer(shown_rows: int, total: int) -> None:
-    print()
-    part = f"These are the first {shown_rows} of {total:,} rows. " if total > shown_rows else ""
-    terminal.say(f"{part}-o FILE gives every column, unrounded. {_OVERLAP}")
-    print()
+    terminal.footer(len(rows), summary.height, _OVERLAP)

@@ -37,6 +37,11 @@ class FrameSource:
         """The whole frame as a table."""
         return Table.of_frame(name, self.select(self.layout.headers), self.layout.headers)
 
+    def describe_to(self, estimator: Any) -> None:
+        """Set the attributes in which scikit-learn expects an estimator to remember its input."""
+        estimator.feature_names_in_ = np.array(list(self.layout.headers.values()), dtype=object)
+        estimator.n_features_in_ = len(self.layout.headers)
+
     def row_name(self, position: int) -> str:
         """A row as the caller would look it up."""
         if isinstance(self.frame, pl.DataFrame):

@@ -20,7 +20,7 @@ SHEET_CELLS = 50_000_000
 
 DOCUMENT_BYTES = 16 * _MB
 DOCUMENT_DEPTH = 16
-"""Size and nesting of a model file."""
+"""Size and nesting of a model file or an instrument file."""
 
 XLSX_ROWS = 1_048_575
 XLSX_COLUMNS = 16_384

@@ -74,6 +74,9 @@ class Remarks:
         rows = np.flatnonzero(mask)
         return cls(column, rows, np.zeros(len(rows), dtype=np.intp), [reason], [None])
 
+    def rows_with(self, reason: str) -> Integers:
+        return self.rows[np.array([given == reason for given in self.reasons], dtype=bool)[self.which]]
+
     def text(self, k: int) -> str:
         value = self.values[k]
         return f"{self.column}{f' {quoted(value)}' if value else ''}: {self.reasons[k]}"

@@ -7,6 +7,7 @@ from prodloss.patients.cells import BadValueError, Parser, Reading
 from prodloss.patients.numbers import bounded, number
 
 ZERO_LEVEL = "0 is not a level; levels start at 1"
+OTHER_VERSION = "an answer on the other version of the EQ-5D"
 
 _NUMBERED = re.compile(r"(?:level ?)?\[?(\d)(?:[.,]0+)?\]?(?:[ .:=)-]+([a-z].*))?")
 _STATE = re.compile(r"[(\[]?(\d)[ ,;/_.-]*(\d)[ ,;/_.-]*(\d)[ ,;/_.-]*(\d)[ ,;/_.-]*(\d)(?:[.,]0+)?[)\]]?", re.ASCII)
@@ -24,8 +25,12 @@ _SEVERITY = [
 """The word that sets an answer's severity, and its level in the 3L and 5L versions."""
 
 
-def _refuse_5l() -> InputError:
-    return InputError("that is an answer on the five-level EQ-5D. If the data are EQ-5D-5L, add --eq5d 5L.")
+class VersionError(InputError):
+    """An answer that belongs to another version of the EQ-5D than the one being read."""
+
+
+def _refuse_5l() -> VersionError:
+    return VersionError("that is an answer on the five-level EQ-5D. If the data are EQ-5D-5L, add --eq5d 5L.")
 
 
 def _checked(level: int, top: int) -> int:
@@ -54,7 +59,7 @@ def level_parser(top: int) -> Parser:
         numbered = _NUMBERED.fullmatch(text)
         level = worded(text)
         if numbered and level not in (None, _checked(int(numbered[1]), top)):
-            raise InputError(
+            raise VersionError(
                 f"the number and the words disagree for the {top}-level EQ-5D. Check --eq5d, "
                 "and that the levels are numbered from 1."
             )
@@ -83,6 +88,15 @@ def state_parser(top: int) -> Parser:
         return Reading(int("".join(digits.groups())))
 
     return Parser(parse)
+
+
+def check_numbering(zeros: int, rows: int, any_at_top: bool, top: str) -> None:
+    """Refuse levels that seem to be numbered from 0. ``zeros`` is how many rows have one."""
+    if zeros >= 3 and zeros > rows / 2 and not any_at_top:
+        raise InputError(
+            f"most rows have a level of 0 and none has {top}, so the levels seem to be numbered from 0. "
+            "Add 1 to each, so that they start at 1."
+        )
 
 
 INDEX_PARSER = bounded(

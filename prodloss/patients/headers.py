@@ -22,19 +22,7 @@ _HARMLESS = {"patient", "pt", "participant", "respondent", "subject", "baseline"
 _HARMLESS |= {"principal", "code", "years", "yrs", "y", "in", "at", "m", "f"}
 """Words that leave the meaning of age, sex or diagnosis alone."""
 
-_SOMETHING_ELSE = {
-    "hui",
-    "aqol",
-    "qwb",
-    "vas",
-    "sf",
-    "chu",
-    "predicted",
-    "change",
-    "diff",
-    "difference",
-    "delta",
-}
+_SOMETHING_ELSE = {"hui", "aqol", "qwb", "vas", "sf", "chu", "predicted", "change", "diff", "difference", "delta"}
 _SOMETHING_ELSE |= {"gain", "loss", "decrement", "lower", "upper", "se", "sd", "missing", "date"}
 """Words that show a column to hold something other than a person's own health score."""
 
@@ -62,9 +50,9 @@ def key(header: str) -> str:
     return "".join(words(header))
 
 
-def says_5l(header: str) -> bool:
-    """Whether a header names the five-level EQ-5D."""
-    return any(match[1] == "5" for match in _EQ5D.finditer(header))
+def names_version(header: str, top: int) -> bool:
+    """Whether a header names the EQ-5D that has ``top`` levels."""
+    return any(match[1] == str(top) for match in _EQ5D.finditer(header))
 
 
 def _as_typed(affix: Words, header: str) -> str:
@@ -83,15 +71,26 @@ class _Match:
 
 
 class Vocabulary:
-    """The spellings of some roles."""
+    """The spellings of some roles.
 
-    def __init__(self, roles: Iterable[Role] = ROLES.values()) -> None:
+    Parameters
+    ----------
+    together : iterable of str
+        The roles that are one questionnaire's answers, and so often share a prefix.
+    subject : str
+        What is being read, such as ``HUI2``. Its words do not mark a column as something else.
+    """
+
+    def __init__(
+        self, roles: Iterable[Role] = ROLES.values(), together: Iterable[str] = DIMENSIONS, subject: str = ""
+    ) -> None:
         self.roles = {role.name: role for role in roles}
+        self.together, self.subject = tuple(together), subject
         self._spellings: dict[str, str] = {}
         for role in self.roles.values():
             for spelling in map(key, (role.name, *role.headers)):
                 self._spellings[spelling] = role.name
-                if role.name in DIMENSIONS:
+                if role.name in DIMENSIONS and self.together == DIMENSIONS:
                     for marked in (f"eq5d{spelling}", f"eq{spelling}", f"{spelling}eq5d"):
                         self._spellings[marked] = role.name
 
@@ -109,8 +108,8 @@ class Vocabulary:
 
     def count(self, cells: Sequence[str], named: Iterable[str] = ()) -> int:
         """How much a row looks like a header: the number of roles, and of ``named`` headers, in it."""
-        matches = (self.match(cell, cell) for cell in cells if cell)
-        found = {m.role for m in matches if m and (not m.affix or m.role in DIMENSIONS)}
+        matches = (self.match(cell, cell) for cell in cells if any(map(str.isalpha, cell)))
+        found = {m.role for m in matches if m and (not m.affix or m.role in self.together)}
         if len(found & {"sex", "male", "female"}) > 1:  # "Male" and "Female" are values as often as headers
             found -= {"male", "female"}
         return len(found) + len({key(header) for header in named} & {key(cell) for cell in cells if cell})
@@ -217,12 +216,14 @@ class Columns:
         return InputError(f"no column holds {what}. {remedy}\n{seen}.")
 
     def absent_dimensions(self) -> list[str]:
-        """The EQ-5D dimensions that no header mentions, if some do."""
-        absent = [d for d in DIMENSIONS if not self.explicit.get(d) and not self._health_matches(d)]
-        return absent if len(absent) < len(DIMENSIONS) - 1 else []
+        """The questionnaire's dimensions that no header mentions, if some do."""
+        dimensions = self.vocabulary.together
+        absent = [d for d in dimensions if not self.explicit.get(d) and not self._health_matches(d)]
+        return absent if len(absent) < len(dimensions) - 1 else []
 
     def _health_matches(self, role: str) -> list[_Match]:
-        matches = [m for m in self._matches[role] if not _SOMETHING_ELSE & set(m.affix) - {*words(self.prefix or "")}]
+        foreign = _SOMETHING_ELSE - {*words(self.prefix or ""), *words(self.vocabulary.subject)}
+        matches = [m for m in self._matches[role] if not foreign & set(m.affix)]
         return [m for m in matches if self._carries_prefix(m)] if self.prefix else matches
 
     def _carries_prefix(self, match: _Match) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from prodloss.instruments.catalogue import InstrumentLike
 from prodloss.patients.sex import SexCodes
 
 FLAGS = {
@@ -27,6 +28,7 @@ class ReadOptions:
     sex_codes: SexCodes | None = None
     eq5d: str | None = None
     health: str | None = None
+    tariff: InstrumentLike | None = None
     extrapolate: bool = False
 
     @classmethod
@@ -40,5 +42,6 @@ class ReadOptions:
             sex_codes=flags.sex_codes,
             eq5d=flags.eq5d,
             health=flags.health,
+            tariff=flags.tariff,
             extrapolate=flags.extrapolate,
         )

@@ -16,11 +16,12 @@ from prodloss.files.table import Layout
 from prodloss.patients import eq5d, sex, states
 from prodloss.patients.age import age_parser
 from prodloss.patients.cells import BadValueError, Cells, Parser, Reading, Remarks, read_column, read_text
-from prodloss.patients.headers import Columns, Vocabulary, key, says_5l
+from prodloss.patients.headers import Columns, Vocabulary, key, names_version
 from prodloss.patients.icd import ICD_PARSERS, MATCH_BASE
 from prodloss.patients.numbers import SF_PARSERS, non_negative
 from prodloss.patients.options import FLAGS, ReadOptions
 from prodloss.patients.tally import Tally
+from prodloss.patients.tariffs import OtherTariff
 
 _BODY_WEIGHTS = (35, 200)
 
@@ -35,7 +36,7 @@ class Patients:
     """Some rows, read. A row with a problem holds arbitrary values.
 
     ``match`` is the position in `icd.MATCHES` of how each row reached its group, and ``undiagnosed`` lists
-    the rows that reached none.
+    the rows that reached none. ``found_states`` holds the states behind an index on another tariff.
     """
 
     people: People
@@ -45,6 +46,7 @@ class Patients:
     problems: list[Remarks]
     notes: list[Remarks]
     evidence: Counter[str]
+    found_states: Array | None = None
 
 
 class PatientReader:
@@ -76,6 +78,8 @@ class PatientReader:
         self.layout, self.options, self._any_age = layout, options, any_age
         self.finder = Columns(layout, options.columns, options.prefix, vocabulary)
         self.top = levels_in(options.eq5d)
+        self.tariff = OtherTariff.named(options.tariff)
+        """The tariff of the index, if that is the health input and its tariff is not A1."""
         self.columns: dict[str, str] = {}
         """The column for each role that one holds."""
         self.filled: dict[str, Reading] = {}
@@ -84,6 +88,7 @@ class PatientReader:
         self.warnings: list[str] = []
 
         self.health: Health = self._choose_health() if health else "sf"
+        self._settle_tariff()
         self._require("age", ("age",), "Name it with --column age=HEADER, or give everyone one with --age.")
         self._require(
             "sex",
@@ -122,18 +127,16 @@ class PatientReader:
             undiagnosed = np.flatnonzero(np.isnan(diagnosis))
         weight = values.get("weight", np.broadcast_to(1.0, frame.height))
         problems = [read.problems for read in cells.values()]
-        return Patients(People(variables, group), match, undiagnosed, weight, problems, notes, self._evidence(cells))
+        people, found = People(variables, group), values["eq5d_index"] if self.tariff else None
+        return Patients(people, match, undiagnosed, weight, problems, notes, self._evidence(cells), found)
 
     def check(self, tally: Tally) -> None:
         """Refuse a table whose coding, seen whole, may not be what it was read as."""
         if self._sex_role in self.columns:
             sex.check_coding(self._sex_role, self.columns[self._sex_role], self._sex_codes(tally))
-        zeros = tally.evidence["level 0"]
-        if zeros >= 3 and zeros > tally.rows / 2 and not tally.evidence["top level"]:
-            raise InputError(
-                f"most rows have an EQ-5D level of 0 and none has {self.top}, so the levels seem to be numbered "
-                f"from 0. Add 1 to each, so that they run from 1 to {self.top}."
-            )
+        eq5d.check_numbering(tally.evidence["level 0"], tally.rows, tally.evidence["top level"] > 0, str(self.top))
+        if self.tariff:
+            self.tariff.check_precision(tally.evidence)
 
     def findings(self, tally: Tally) -> tuple[list[str], list[str]]:
         """What was assumed, and what deserves a warning, now that the whole table has been seen."""
@@ -148,12 +151,23 @@ class PatientReader:
                 f"column {quoted(self.columns['weight'])} weights the means, but its values could be body weights "
                 "in kg. If they are, add --column weight= to ignore it."
             )
+        if self.tariff:
+            warnings += self.tariff.doubts(tally.evidence)
         return assumptions, warnings
+
+    def passed_through(self) -> dict[str, str]:
+        """The roles whose column already holds the result of that name, should there be one."""
+        return {role: column for role, column in self.columns.items() if not (self.tariff and role == "eq5d_index")}
 
     def sources(self) -> dict[str, str]:
         """Where each role's values came from, for the account of a run."""
         flags = {role: f"{FLAGS[role]} {self.options.fill[role]}" for role in self.filled}
         return {role: quoted(column) for role, column in self.columns.items()} | flags
+
+    @property
+    def health_input(self) -> Health:
+        """What the table holds, as ``--health`` names it. `health` is what the chain gets."""
+        return "index" if self.tariff else self.health
 
     @property
     def _sex_role(self) -> str:
@@ -167,7 +181,7 @@ class PatientReader:
             return sex.sex_parser(role, self.options.sex_codes)
         return {
             "eq5d_state": eq5d.state_parser(self.top),
-            "eq5d_index": eq5d.INDEX_PARSER,
+            "eq5d_index": self.tariff.parser if self.tariff else eq5d.INDEX_PARSER,
             "age": age_parser(self.options.extrapolate, self._any_age),
             "weight": non_negative(self.layout.decimal_comma),
             **SF_PARSERS,
@@ -231,13 +245,28 @@ class PatientReader:
 
         if health == "levels":
             self._state_version()
-        elif health == "index":
-            self.assumptions.append("The index was read as a value on the UK EQ-5D-3L tariff (A1).")
         return health
+
+    def _settle_tariff(self) -> None:
+        """An index on another tariff stands for a state, so the chain gets that state's levels."""
+        if self.health != "index":
+            if self.tariff:
+                self.warnings.append("--tariff was not used: it is for an index, and none was the health input.")
+            self.tariff = None
+        elif self.tariff is None:
+            self.assumptions.append("The index was read as a value on the UK EQ-5D-3L tariff (A1).")
+        elif self.top == 5:
+            raise InputError("--tariff finds a three-level state, so it cannot go with --eq5d 5L. Leave one out.")
+        else:
+            self.health = "levels"
+            self.assumptions.append(
+                f"The index was read on the tariff {quoted(self.tariff.name)}, as the state that has that value. "
+                "The result eq5d_index is that state's value on tariff A1."
+            )
 
     def _state_version(self) -> None:
         if self.options.eq5d is None:
-            if named := [column for column in self.columns.values() if says_5l(self.layout.headers[column])]:
+            if named := [column for column in self.columns.values() if names_version(self.layout.headers[column], 5)]:
                 raise InputError(
                     f"the header {quoted(named[0])} says that the data are EQ-5D-5L. "
                     "Add --eq5d 5L, or --eq5d 3L if the header is wrong."
@@ -263,8 +292,8 @@ class PatientReader:
     def _health_variables(self, values: Mapping[str, Array]) -> dict[str, Array]:
         if self.health != "levels":
             return {role: values[role] for role in ("eq5d_index", *SF_PARSERS) if role in values}
-        if "eq5d_state" in values:
-            return states.health_variables(states.split_states(values["eq5d_state"]), self.top)
+        if (whole := values.get("eq5d_index" if self.tariff else "eq5d_state")) is not None:
+            return states.health_variables(states.split_states(whole), self.top)
         return states.health_variables([values[dimension] for dimension in DIMENSIONS], self.top)
 
     def _evidence(self, cells: Mapping[str, Cells]) -> Counter[str]:
@@ -274,13 +303,12 @@ class PatientReader:
             bare = (text for text in cells[self._sex_role].parsed if text not in labelled)
             evidence.update(f"sex {code}" for code in sex.numeric_codes(bare))
         levels = [cells[dimension] for dimension in DIMENSIONS if dimension in cells]
-        zeros = [
-            p.rows[np.array([reason == eq5d.ZERO_LEVEL for reason in p.reasons])[p.which]]
-            for p in (read.problems for read in levels)
-            if eq5d.ZERO_LEVEL in p.reasons
-        ]
+        zeros = [read.problems.rows_with(eq5d.ZERO_LEVEL) for read in levels]
         evidence["level 0"] = len(np.unique(np.concatenate(zeros))) if zeros else 0
         evidence["top level"] = any((read.values == self.top).any() for read in levels)
+        if self.tariff:
+            index = cells["eq5d_index"].parsed if "eq5d_index" in cells else [str(self.options.fill["eq5d_index"])]
+            evidence.update(self.tariff.evidence(index))
         if "weight" in cells:
             weights = cells["weight"].values
             evidence["not a body weight"] = bool(((weights < _BODY_WEIGHTS[0]) | (weights > _BODY_WEIGHTS[1])).any())

@@ -16,6 +16,11 @@ class Role:
     headers: tuple[str, ...] = ()
 
 
+def role(name: str, *headers: str) -> Role:
+    """A role outside the patient columns, which the page of its own command describes."""
+    return Role(name, "", "", "", "", "", headers)
+
+
 def _dimension(name: str, meaning: str, *headers: str) -> Role:
     values = "2, 2.0, 2 - Some problems, Some problems"
     return Role(name, "integer", "level", "1 to 3, or 1 to 5 with --eq5d 5L", meaning, values, headers)
@@ -70,7 +75,7 @@ _PATIENT_ROLES = (
         "number",
         "utility",
         "-0.594 to 1",
-        "EQ-5D-3L index on the UK tariff (A1)",
+        "EQ-5D-3L index on the UK tariff (A1), or on the one that --tariff names",
         "0.689, 0,689, −0.016",
         (
             "utility",
@@ -152,7 +157,7 @@ _PATIENT_ROLES = (
         ("sample weight", "sampling weight", "survey weight", "case weight", "pweight"),
     ),
 )
-ROLES = {role.name: role for role in _PATIENT_ROLES}
+ROLES = {patient_role.name: patient_role for patient_role in _PATIENT_ROLES}
 
 VAGUE_HEADERS = ("state", "health state", "profile", "index", "eq5d")
 """Headers that count as a state or an index only if the first values look like one."""

@@ -1,37 +1,23 @@
 """From EQ-5D states to what the chain reads: five 3L levels and the UK index."""
 
 from collections.abc import Mapping
-from fractions import Fraction
 from functools import cache
-from itertools import product
 
 import numpy as np
 
-from prodloss import data
 from prodloss.arrays import Array
 from prodloss.chain.names import DIMENSIONS
-
-
-@cache
-def _uk_values() -> Array:
-    tariff = {name: float(value) for name, value in data.rows("uk_tariff.csv")[0].items() if name != "tariff"}
-    values = np.ones((3,) * 5)
-    for state in product(range(3), repeat=5):
-        if any(state):
-            drops = (tariff[f"{d}{i + 1}"] for d, i in zip(("mo", "sc", "ua", "pd", "ad"), state, strict=True) if i)
-            values[state] = round(1 - tariff["constant"] - tariff["n3"] * (2 in state) - sum(drops), 3)
-    return values
+from prodloss.instruments.catalogue import UK_TARIFF, bundled
+from prodloss.instruments.forms import Crosswalk
 
 
 @cache
 def _tables(top: int) -> tuple[Array, Array]:
     """The expected 3L level of each answer, shape (5, top), and the index of each state, flattened."""
-    if top == 3:
-        return np.tile([1.0, 2.0, 3.0], (5, 1)), _uk_values().ravel()
-    rows = data.rows("van_hout_crosswalk.csv")
-    moves = np.array([[float(Fraction(row[f"to_3l_{k}"])) for k in (1, 2, 3)] for row in rows]).reshape(5, 5, 3)
-    index = np.einsum("abcde,va,wb,xc,yd,ze->vwxyz", _uk_values(), *moves, optimize=True)
-    return moves @ [1.0, 2.0, 3.0], index.ravel()
+    instrument = bundled(UK_TARIFF if top == 3 else "van-hout-uk")
+    form = instrument.scoring
+    moves = np.array([form.chances(name) if isinstance(form, Crosswalk) else np.eye(3) for name in DIMENSIONS])
+    return moves @ [1.0, 2.0, 3.0], instrument.table().ravel()
 
 
 def split_states(states: Array) -> list[Array]:

@@ -19,6 +19,7 @@ from prodloss.chain.chain import Chain
 from prodloss.chain.names import CASE_MIX
 from prodloss.chain.people import People
 from prodloss.patients.icd import group_names
+from prodloss.patients.reader import PatientReader
 from prodloss.reports import plots
 from prodloss.reports.page import Section, write_page
 
@@ -63,8 +64,8 @@ def _with_interval(row: Mapping[str, Any], name: str, between: str = " ") -> str
     return text.replace("%", "") if name == "working_loss" else text
 
 
-def write_prediction_report(path: Path, run: Run, drawn: Chain, level: float, account: Account) -> None:
-    totals, tally = run.totals["diagnosis"], run.tally
+def write_prediction_report(path: Path, run: Run[PatientReader], drawn: Chain, level: float, account: Account) -> None:
+    totals, tally, chain = run.totals["diagnosis"], run.tally, Chain(drawn.choices, drawn.health)
     overall = totals.overall().means(drawn, level).row(0, named=True)
     known = [name for name in _UNITS if overall[name] is not None]
     headline = [text.format(_with_interval(overall, name)) for name, text in _SENTENCES.items() if name in known]
@@ -80,8 +81,8 @@ def write_prediction_report(path: Path, run: Run, drawn: Chain, level: float, ac
     ]
     if known:
         sections.append(_by_diagnosis(totals, drawn, level, known))
-        sections += [_against(name, run, known[0]) for name in _BANDS]
-    write_page(path, "Paid work lost to illness", headline, sections, account, run.work.chain)
+        sections += [_against(name, run.totals[name], chain, known[0]) for name in _BANDS]
+    write_page(path, "Paid work lost to illness", headline, sections, account, chain)
 
 
 def _by_diagnosis(totals: Totals, drawn: Chain, level: float, known: list[str]) -> Section:
@@ -108,8 +109,8 @@ def _by_diagnosis(totals: Totals, drawn: Chain, level: float, known: list[str]) 
     )
 
 
-def _against(variable: str, run: Run, outcome: str) -> Section:
-    totals, (width, axis) = run.totals[variable], _BANDS[variable]
+def _against(variable: str, totals: Totals, chain: Chain, outcome: str) -> Section:
+    width, axis = _BANDS[variable]
     means = (
         totals.keys.hstack(totals.means())
         .filter(pl.col("n") >= SMALLEST_GROUP)
@@ -127,7 +128,7 @@ def _against(variable: str, run: Run, outcome: str) -> Section:
         people = People(
             {name: np.full(len(x), value) for name, value in fixed.items()} | {variable: x}, np.full(len(x), CASE_MIX)
         )
-        y = Chain(run.work.chain.choices, "index").predict(people)[outcome]
+        y = Chain(chain.choices, "index").predict(people)[outcome]
         who = "of 45" if variable == "eq5d_index" else "with an index of 0.5"
         text = f"The input cannot show this, so here is the model's curve for a woman {who}, in the report's case mix."
     unit, scale = _UNITS[outcome]

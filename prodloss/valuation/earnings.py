@@ -14,9 +14,9 @@ from prodloss.patients.age import band
 from prodloss.patients.cells import Parser, Reading, tidy
 from prodloss.patients.headers import Columns, Vocabulary, words
 from prodloss.patients.numbers import non_negative
-from prodloss.patients.roles import ROLES
+from prodloss.patients.roles import ROLES, role
 from prodloss.patients.sex import sex_parser
-from prodloss.valuation.rows import WholeTable, role
+from prodloss.valuation.rows import WholeTable
 
 WEEKS_IN_A_YEAR = 52.18
 VOCABULARY = Vocabulary([ROLES["age"], ROLES["sex"], role("earnings", "pay", "salary", "wage", "wages", "income")])

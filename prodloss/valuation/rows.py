@@ -6,17 +6,12 @@ import numpy as np
 import polars as pl
 
 from prodloss.arrays import Array, Mask
+from prodloss.batch.run import check_any_rows
 from prodloss.errors import InputError
 from prodloss.files.table import Table
 from prodloss.patients import tally
 from prodloss.patients.cells import Parser, Remarks, read_column, texts, tidy
 from prodloss.patients.headers import Columns
-from prodloss.patients.roles import Role
-
-
-def role(name: str, *headers: str) -> Role:
-    """A role that only valuation reads; docs/valuation.md describes them."""
-    return Role(name, "", "", "", "", "", headers)
 
 
 class WholeTable:
@@ -25,8 +20,7 @@ class WholeTable:
     def __init__(self, table: Table, finder: Columns) -> None:
         self.table, self.finder = table, finder
         self.frame: pl.DataFrame = table.whole()
-        if not self.frame.height:
-            raise InputError(f"{table.name} has a header but no rows. Check that it is the right file.")
+        check_any_rows(table.name, self.frame.height)
 
     def optional(self, name: str) -> str | None:
         found = self.finder.find(name)

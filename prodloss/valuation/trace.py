@@ -19,8 +19,9 @@ from prodloss.patients.headers import Columns, Vocabulary
 from prodloss.patients.numbers import non_negative
 from prodloss.patients.options import ReadOptions
 from prodloss.patients.reader import PatientReader
-from prodloss.patients.roles import ROLES
-from prodloss.valuation.rows import WholeTable, role
+from prodloss.patients.roles import ROLES, role
+from prodloss.patients.tariffs import OtherTariff
+from prodloss.valuation.rows import WholeTable
 from prodloss.valuation.settings import Number, figure
 
 LONGEST_HORIZON = 200
@@ -216,7 +217,10 @@ def _patients(
     account.add_reading(reader, counts, rows.table.remarks.values())
     account.add_notes(tally.count(tally.only(patients.notes, used)))
     if reader.health != "index" and (own := rows.finder.set_of(("eq5d_index",))):
-        variables[_UTILITY] = rows.numbers(own["eq5d_index"], eq5d.INDEX_PARSER, used)
+        tariff = OtherTariff.named(options.tariff)
+        variables[_UTILITY] = rows.numbers(
+            own["eq5d_index"], tariff.value_parser if tariff else eq5d.INDEX_PARSER, used
+        )
         account.add("Assumed", f"QALYs use the input's own {quoted(own['eq5d_index'])}.")
     elif "eq5d_index" in variables:
         variables[_UTILITY] = variables["eq5d_index"]

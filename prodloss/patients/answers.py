@@ -1,0 +1,180 @@
+"""Read a table's answers to any instrument: a column for each dimension, or one column of states."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from prodloss.arrays import Array
+from prodloss.errors import InputError, listing, quoted
+from prodloss.files.table import Layout
+from prodloss.instruments.dimensions import BLANK, Dimension, States
+from prodloss.instruments.instrument import Instrument
+from prodloss.patients import eq5d, levels
+from prodloss.patients.cells import BadValueError, Parser, Reading, Remarks, read_column
+from prodloss.patients.headers import Columns, Vocabulary, key, names_version
+from prodloss.patients.roles import ROLES, Role, role
+from prodloss.patients.tally import Tally
+
+STATE = "state"
+
+_SAME_NAMES = {"death": "dead", "uncons": "unconscious"}
+_ENOUGH_ROWS = 30
+
+
+@dataclass(frozen=True)
+class Answers:
+    """Some rows, read. ``named`` is a position in the instrument's ``named_states``, or `BLANK`."""
+
+    states: States
+    named: States
+    problems: list[Remarks]
+    evidence: Counter[str]
+
+
+def vocabulary(instrument: Instrument, others: Iterable[Role] = (), other_headers: bool = True) -> Vocabulary:
+    """The headers that an instrument's columns go by, beside those of some ``others``."""
+    if instrument.eq5d_levels:
+        state, dimensions = ROLES["eq5d_state"], [ROLES[dimension.name] for dimension in instrument.dimensions]
+        state = replace(state, name=STATE, headers=(state.name, *state.headers, "eq5d", "health state", "profile"))
+    else:
+        own = [
+            f"{name} {word}" for name in (instrument.name, instrument.system) if name for word in ("state", "profile")
+        ]
+        state = role(STATE, "health state", "profile", *own)
+        dimensions = [role(d.name, *(d.headers if other_headers else ())) for d in instrument.dimensions]
+    names = (dimension.name for dimension in dimensions)
+    return Vocabulary([state, *dimensions, *others], names, f"{instrument.name} {instrument.system}")
+
+
+class AnswerReader:
+    """Settles once which columns hold the answers, and then reads any number of chunks."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        instrument: Instrument,
+        columns: Mapping[str, str] | None = None,
+        prefix: str | None = None,
+        others: Iterable[Role] = (),
+    ) -> None:
+        self.layout, self.instrument = layout, instrument
+        named = {STATE if key(name) == "eq5dstate" else name: header for name, header in (columns or {}).items()}
+        # Names come before other headers, since "sf1" can be the SF-36's first item or its first social one.
+        for other_headers in (False, True):
+            self.finder = Columns(layout, named, prefix, vocabulary(instrument, others, other_headers))
+            if found := self._dimension_columns():
+                break
+        if not found and not any(map(self.finder.explicit.get, self.finder.vocabulary.together)):
+            found = self.finder.set_of((STATE,))
+        if not found:
+            raise self._no_answers()
+        self.columns: dict[str, str] = found
+        """The column for each dimension, or for the state."""
+        self._check_version()
+
+    def read(self, frame: pl.DataFrame) -> Answers:
+        """Read one chunk."""
+        dimensions = self.instrument.dimensions
+        if STATE in self.columns:
+            states, named, problems = self._read_states(frame[self.columns[STATE]])
+        else:
+            states, named = np.full((frame.height, len(dimensions)), BLANK, np.int8), np.full(frame.height, BLANK)
+            problems = []
+            for answers, dimension in zip(states.T, dimensions, strict=True):
+                if dimension.name in self.columns:
+                    answers[:], remarks = self._read_levels(frame[self.columns[dimension.name]], dimension)
+                    problems.append(remarks)
+        return Answers(states, named, problems, self._evidence(states, problems))
+
+    def check(self, tally: Tally) -> None:
+        """Refuse a table whose coding, seen whole, may not be what it was read as."""
+        at_top = any(tally.evidence[f"top of {name}"] for name in self.columns)
+        eq5d.check_numbering(tally.evidence["level 0"], tally.rows, at_top, "the top level")
+
+    def findings(self, tally: Tally) -> tuple[list[str], list[str]]:
+        """What was assumed, and what deserves a warning, now that the whole table has been seen."""
+        seen, warnings = tally.evidence, []
+        if zeros := [c for name, c in self.columns.items() if seen[f"0 in {name}"] and not seen[f"top of {name}"]]:
+            warnings.append(
+                f"{listing(zeros)} had a 0 and never the top level. If levels are numbered from 0 there, every score "
+                "is wrong: add 1 to each."
+            )
+        best_at_top = (d.name for d in self.instrument.dimensions if d.levels[0] == max(d.levels) > 3)
+        unreached = [self.columns[name] for name in best_at_top if name in self.columns and not seen[f"top of {name}"]]
+        if unreached and tally.rows >= _ENOUGH_ROWS:
+            warnings.append(
+                f"nobody has the best level in {listing(unreached)}. If that question had fewer answers, the data are "
+                f"from another version than {quoted(self.instrument.name)}, and its scores are wrong."
+            )
+        if seen["other version"]:
+            warnings.append(
+                f"some answers are not from the EQ-5D-{self.instrument.eq5d_levels}L. If the data are the other "
+                "version, the rows that were scored are wrong too. van-hout-uk is the instrument for five levels."
+            )
+        if self.instrument.eq5d_levels == 5 and tally.rows >= _ENOUGH_ROWS and not seen["above level 3"]:
+            warnings.append("nobody is above level 3. If the data are EQ-5D-3L, use a three-level tariff, as mvh-a1.")
+        return [], warnings
+
+    def sources(self) -> dict[str, str]:
+        """Where each role's values came from, for the account of a run."""
+        return {name: quoted(column) for name, column in self.columns.items()}
+
+    def _dimension_columns(self) -> dict[str, str] | None:
+        if self.finder.explicit.get(STATE):
+            return {STATE: self.finder.explicit[STATE]}
+        every = tuple(d.name for d in self.instrument.dimensions)
+        needed = tuple(d.name for d in self.instrument.dimensions if not d.optional)
+        return self.finder.set_of(every) or self.finder.set_of(needed)
+
+    def _no_answers(self) -> InputError:
+        names, subject = self.finder.vocabulary.together, self.instrument.system or quoted(self.instrument.name)
+        if absent := self.finder.absent_dimensions():
+            remedy = f"Name it with --column {absent[0]}=HEADER."
+            return self.finder.missing(f"{subject}'s {' or '.join(absent[:6])}", absent, remedy)
+        remedy = f"Give a column headed state, or one for each of {', '.join(names)}. --column ROLE=HEADER names one."
+        return self.finder.missing(f"answers to {subject}", (), remedy)
+
+    def _check_version(self) -> None:
+        if top := self.instrument.eq5d_levels:
+            for name, column in self.columns.items():
+                if names_version(self.layout.headers[column], 8 - top) and name not in self.finder.explicit:
+                    raise InputError(
+                        f"the header {quoted(column)} says that the data are EQ-5D-{8 - top}L, and "
+                        f"{quoted(self.instrument.name)} is for {top}L. Use {'van-hout-uk' if top == 3 else 'mvh-a1'}, "
+                        f"or if the header is wrong, name it with --column {name}=HEADER."
+                    )
+
+    def _read_levels(self, column: pl.Series, dimension: Dimension) -> tuple[Array, Remarks]:
+        labels = self.layout.labels.get(column.name, {})
+        parser = levels.level_parser(dimension, self.instrument)
+        cells = read_column(column, replace(parser, labelled="0" in labels and 0 not in dimension.levels), labels)
+        return np.nan_to_num(cells.values, nan=BLANK), cells.problems
+
+    def _read_states(self, column: pl.Series) -> tuple[States, States, list[Remarks]]:
+        read, names = levels.state_reader(self.instrument), list(self.instrument.named_states)
+        blank = [BLANK] * len(self.instrument.dimensions)
+        meanings = [[*blank, BLANK]]
+
+        def parse(text: str) -> Reading:
+            name = _SAME_NAMES.get(text.casefold(), text.casefold())
+            if name in _SAME_NAMES.values() and name not in names:
+                raise BadValueError(f"the instrument has no value for being {name}")
+            meanings.append([*blank, names.index(name)] if name in names else [*read(text), BLANK])
+            return Reading(len(meanings) - 1)
+
+        cells = read_column(column, Parser(parse), self.layout.labels.get(column.name))
+        rows = np.array(meanings, dtype=np.int8)[np.nan_to_num(cells.values).astype(np.intp)]
+        return rows[:, :-1], rows[:, -1], [cells.problems]
+
+    def _evidence(self, states: States, problems: list[Remarks]) -> Counter[str]:
+        zeros = [remarks.rows_with(eq5d.ZERO_LEVEL) for remarks in problems]
+        evidence = Counter({f"0 in {name}": len(rows) for name, rows in zip(self.columns, zeros, strict=True)})
+        evidence["level 0"] = len(np.unique(np.concatenate(zeros)))
+        evidence["other version"] = sum(len(remarks.rows_with(eq5d.OTHER_VERSION)) for remarks in problems)
+        evidence["above level 3"] = int((states > 2).any())
+        for dimension, answers in zip(self.instrument.dimensions, states.T, strict=True):
+            evidence[f"top of {dimension.name}"] = int((answers == np.argmax(dimension.levels)).any())
+        return evidence

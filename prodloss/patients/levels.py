@@ -1,0 +1,86 @@
+"""Any instrument's answers as they are typed: one level, or a whole state."""
+
+import re
+from collections.abc import Callable
+
+from prodloss.instruments.dimensions import Dimension, Dimensions
+from prodloss.instruments.instrument import Instrument
+from prodloss.patients import eq5d
+from prodloss.patients.cells import BadValueError, Parser, Reading
+from prodloss.patients.numbers import number
+
+_BETWEEN = r"[ ,;/_.-]"
+_NUMBERED = re.compile(r"(?:level ?|step ?)?\[?(\d{1,3})(?:[.,]0+)?\]?(?:[ .:=)-]+[a-z]\D*)?")
+_LABELLED = re.compile(r"(\w+)(?: ?[.:=)-] [a-z]\D*)?")  # "I - None" starts with a label, and "I am able" does not
+
+
+def level_parser(dimension: Dimension, instrument: Instrument) -> Parser:
+    """A parser whose value is the level's position in ``dimension.levels``."""
+    if top := instrument.eq5d_levels:
+        parse_eq5d = _rows_not_runs(eq5d.level_parser(top))
+        return Parser(lambda text: Reading(parse_eq5d(text).value - 1))
+
+    def parse(text: str) -> Reading:
+        is_list = dimension.several and re.fullmatch(r"[1-9]\d*([ ,;/+&]+[1-9]\d*)+", text)
+        return Reading(max(_position(one, dimension) for one in (re.findall(r"\d+", text) if is_list else [text])))
+
+    return Parser(parse)
+
+
+def state_reader(instrument: Instrument) -> Callable[[str], list[int]]:
+    """A function from a state's text to the position of each of its levels. It raises `BadValueError`."""
+    dimensions = instrument.dimensions
+    if top := instrument.eq5d_levels:
+        parse_eq5d = _rows_not_runs(eq5d.state_parser(top))
+        return lambda text: [int(digit) - 1 for digit in f"{parse_eq5d(text).value:.0f}"]
+    pattern = _state_pattern(dimensions)
+
+    def read(text: str) -> list[int]:
+        if re.fullmatch(r"\d[.,]\d+e\+?\d+", text, re.IGNORECASE):
+            raise BadValueError("a spreadsheet has rounded it to an exponent; save the column as text")
+        found = pattern.fullmatch(text)
+        if not found or (len(dimensions) > 2 and re.fullmatch(r"\d+[.,]\d*[1-9]\d*", text)):
+            raise BadValueError(f"not a state, which is one level for each of {len(dimensions)} dimensions")
+        positions = []
+        for level, dimension in zip(found.groups(), dimensions, strict=True):
+            try:
+                positions.append(_position(level, dimension))
+            except BadValueError:
+                raise BadValueError(f"the level for {dimension.name} is not {dimension.span}") from None
+        return positions
+
+    return read
+
+
+def _position(text: str, dimension: Dimension) -> int:
+    text = text.casefold()
+    labels = [label.casefold() for label in dimension.labels]
+    if (labelled := _LABELLED.fullmatch(text)) and labelled[1] in labels:
+        return labels.index(labelled[1])
+    code = float(numbered[1]) if (numbered := _NUMBERED.fullmatch(text)) else number(text)
+    if code is None or code not in dimension.levels:
+        raise BadValueError(eq5d.ZERO_LEVEL if code == 0 else f"not a level, which is {dimension.span}")
+    return dimension.levels.index(int(code))
+
+
+def _state_pattern(dimensions: Dimensions) -> re.Pattern[str]:
+    """Codes need nothing between them, unless one before the last can have two digits."""
+    widths = [len(str(max(dimension.levels))) for dimension in dimensions]
+    between = _BETWEEN + ("*" if max(widths[:-1], default=1) == 1 else "+")
+    levels = (
+        "(" + "|".join([*sorted(dimension.labels, key=len, reverse=True), rf"\d{{1,{width}}}"]) + ")"
+        for dimension, width in zip(dimensions, widths, strict=True)
+    )
+    return re.compile(rf"[(\[]?{between.join(levels)}(?:[.,]0+)?[)\]]?", re.IGNORECASE | re.ASCII)
+
+
+def _rows_not_runs(parser: Parser) -> Callable[[str], Reading]:
+    """The instrument fixes the EQ-5D's version, so an answer from the other is one row's problem."""
+
+    def parse(text: str) -> Reading:
+        try:
+            return parser.parse(text)
+        except eq5d.VersionError:
+            raise BadValueError(eq5d.OTHER_VERSION) from None
+
+    return parse

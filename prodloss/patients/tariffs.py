@@ -1,0 +1,105 @@
+"""An index on an EQ-5D-3L tariff other than A1, traced back to the state that has that value."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from prodloss import data
+from prodloss.arrays import Array
+from prodloss.errors import InputError, quoted
+from prodloss.instruments.catalogue import UK_TARIFF, InstrumentLike, bundled, instrument_names, load_instrument
+from prodloss.instruments.dimensions import every_state, written
+from prodloss.patients.cells import BadValueError, Parser, Reading, tidy
+from prodloss.patients.numbers import bounded, number
+
+_SINGLE_PRECISION = 1e-7
+_FINE, _COARSE = "index with three decimals", "index with two decimals: "
+_COARSE_BY_DESIGN = 4
+"""One value in ten ends in 0 by chance. With this many different ones and no other, the column was rounded."""
+
+
+@dataclass(frozen=True)
+class OtherTariff:
+    """``values`` has a column for each of ``states``, and a row for each way in which its value is known."""
+
+    name: str
+    states: list[str]
+    values: Array
+
+    @classmethod
+    def named(cls, tariff: InstrumentLike | None) -> "OtherTariff | None":
+        """The tariff that ``--tariff`` names, or None if the published index mapping is valid for it."""
+        if tariff is None:
+            return None
+        instrument = load_instrument(tariff)
+        if instrument.eq5d_levels != 3:
+            raise InputError(
+                f"--tariff needs an EQ-5D-3L tariff, and {quoted(instrument.name)} is not one. Name one, or leave it "
+                "out. A value from the UK's five-level crosswalk is already on tariff A1."
+            )
+        instrument.require_weights()
+        states, values = written(every_state(instrument.dimensions), instrument.dimensions), instrument.table().ravel()
+        if np.array_equal(values, bundled(UK_TARIFF).table().ravel()):
+            return None
+        known = [values]
+        if instrument.name.startswith("mvh-") and instrument.name in instrument_names():
+            # The report's tables came from unrounded coefficients, so one state's printed value can be another's
+            # computed one. A user may have either.
+            printed = {
+                row["eq5d_state"]: row[instrument.name[4:].upper()] for row in data.rows("printed_mvh_values.csv")
+            }
+            if np.array_equal(values, bundled(instrument.name).table().ravel()):
+                known.append(np.array([float(printed[state] or "nan") for state in states]))
+        return cls(instrument.name, states, np.array(known))
+
+    @property
+    def parser(self) -> Parser:
+        """A parser whose value is the state, as a five-digit number."""
+        return Parser(self._find)
+
+    @property
+    def value_parser(self) -> Parser:
+        """A parser for the index itself."""
+        low, high = float(np.nanmin(self.values)) - 0.0005, float(np.nanmax(self.values)) + 0.0005
+        return bounded(low, high, "outside the range of the tariff that --tariff names")
+
+    def _find(self, text: str) -> Reading:
+        value = number(text)
+        if value is None:
+            raise BadValueError("not a number")
+        fits = np.flatnonzero((np.abs(self.values - value) <= 0.5 / 10 ** _decimals(value) + 1e-9).any(axis=0))
+        if len(fits) == 0:
+            raise BadValueError("no state has this value on the tariff; a mean cannot be traced to a state")
+        if len(fits) > 1:
+            raise BadValueError("several states have this value on the tariff; give the state instead")
+        return Reading(int(self.states[fits[0]]))
+
+    def evidence(self, texts: Iterable[str]) -> set[str]:
+        """What some cells show of how finely the column was rounded."""
+        if np.allclose(self.values, self.values.round(2), rtol=0, equal_nan=True):
+            return {_FINE}  # the tariff itself has no third decimal to lose
+        values = (value for text in texts if (value := number(tidy(text))) is not None and abs(value) < 1)
+        return {f"{_COARSE}{v:.2f}" if abs(v - round(v, 2)) <= _SINGLE_PRECISION else _FINE for v in values}
+
+    def check_precision(self, evidence: Counter[str]) -> None:
+        """Refuse an index that was rounded to two decimals, which would often lead to the wrong state."""
+        if _coarse_values(evidence) >= _COARSE_BY_DESIGN:
+            raise InputError(
+                "the index seems to be rounded to two decimals, which is too coarse for --tariff to find its state. "
+                "Give three decimals, or the states."
+            )
+
+    def doubts(self, evidence: Counter[str]) -> list[str]:
+        doubt = "an index with two decimals was read as exact to three. If it was rounded, its state may be wrong."
+        return [doubt] if _coarse_values(evidence) else []
+
+
+def _decimals(value: float) -> int:
+    """How many decimals a value was kept to: at least three, since 0.690 is often stored as 0.69."""
+    return next((k for k in (3, 4, 5) if abs(value - round(value, k)) <= _SINGLE_PRECISION), 6)
+
+
+def _coarse_values(evidence: Counter[str]) -> int:
+    return 0 if evidence[_FINE] else sum(key.startswith(_COARSE) for key in evidence)

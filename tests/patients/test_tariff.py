@@ -1,0 +1,85 @@
+"""An index on another tariff."""
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from prodloss import ProductivityLossModel, data, score
+from prodloss.instruments import load_instrument
+from support import PERSON_FLAGS, by_hand, person
+
+PRINTED = pd.read_csv(data.FOLDER / "printed_mvh_values.csv", index_col="eq5d_state")
+WOMAN = {"age": 45, "sex": "F", "icd": "M54"}
+
+
+def rows(*values):
+    return [person(eq5d_state=None, eq5d_index=value) for value in values]
+
+
+def test_the_index_is_scored_as_its_state(run, write):
+    table = run("predict", write(rows("0,782", "1", "0.9", "0.7823", "69")), "--tariff", "mvh-a3").table
+    assert table.eq5d_state[:2].tolist() == [11112, 11111]
+    assert table.eq5d_index_predicted[:2].tolist() == [0.848, 1]
+    assert table.days_off[0] == pytest.approx(by_hand("11112")["days_off"])
+    assert table.problem[2:].str.contains("no state has this value").all()
+
+
+def test_one_person(run):
+    flags = [*PERSON_FLAGS[2:], "--tariff", "mvh-a3", "--index"]
+    assert run("predict", *flags, "0.782").table.loc[0, ["tariff_index", "eq5d_index"]].tolist() == [0.782, 0.848]
+    assert "state with that index: 11112" in run("predict", *flags, "0.782", terminal=True).out
+    assert run("predict", *flags, "0.9").refused("--index", "no state")
+
+
+def test_a_value_that_several_states_share_is_a_problem(run, write):
+    shared_value = PRINTED.A3[PRINTED.A3.duplicated()].iloc[0]
+    table = run("predict", write(rows("0.782", shared_value)), "--tariff", "mvh-a3").table
+    assert "several states" in table.problem[1]
+    assert np.isnan(table.days_off[1])
+
+
+@pytest.mark.parametrize("tariff", ["A2", "A3", "A11", "A29", "A31"])
+def test_neither_a_printed_nor_a_computed_value_leads_to_a_wrong_state(tariff):
+    model = ProductivityLossModel(tariff=tariff, on_invalid="nan", **WOMAN).fit()
+    computed = score(PRINTED.index, tariff)
+    for values in (PRINTED[tariff], computed, computed.round(3), computed.astype(np.float32)):
+        found = model.predict_frame(pd.DataFrame({"utility": values}, index=PRINTED.index)).eq5d_state.dropna()
+        assert len(found) > 100
+        assert (found == found.index).all()
+
+
+def test_a1_keeps_the_published_index_mapping(run, write):
+    path = write(rows("0.7"))
+    assert run("predict", path, "--tariff", "mvh-a1").out == run("predict", path).out
+
+
+def test_an_index_rounded_to_two_decimals(run, write):
+    assert run("predict", write(rows("0.78", "0.75", "0.69", "0.2")), "--tariff", "a3").refused("two decimals")
+    assert "read as exact to three" in run("predict", write(rows("0.69", "1")), "--tariff", "a3").err
+
+
+def test_where_it_cannot_apply(run, write):
+    assert "--tariff was not used" in run("predict", *PERSON_FLAGS, "--tariff", "mvh-a3").err
+    assert run("predict", write(rows("1")), "--tariff", "hui2").refused("EQ-5D-3L tariff")
+    assert run("predict", write(rows("1")), "--tariff", "mvh-a3", "--eq5d", "5L").refused("--eq5d 5L")
+
+
+def test_value_and_workbook_take_it(run, write, tmp_path):
+    def valued(column, usual, new, *flags):
+        trace = [{"arm": arm, "start": 0, "end": 1, column: x} for arm, x in (("usual", usual), ("new", new))]
+        return run("value", write(trace), "--comparator", "usual", *PERSON_FLAGS[2:], *flags).table
+
+    by_index = valued("utility", -0.841, 0.938, "--tariff", "a2", "--discount", "0")
+    assert by_index.production.equals(valued("eq5d_state", 33333, 11112, "--discount", "0").production)
+    assert by_index.qalys[:2].tolist() == [-0.841, 0.938]  # QALYs stay on the user's own tariff
+    assert run("workbook", "--index", "0.782", "--tariff", "a3", "--draws", "2", "-o", "w.xlsx").code == 0
+    assert openpyxl.load_workbook(tmp_path / "w.xlsx")["Calculator"]["B5"].value == 11112
+
+
+def test_a_saved_model_holds_the_users_tariff(tmp_path):
+    load_instrument("navarra-4b").save(tmp_path / "tariff.json")
+    ProductivityLossModel(tariff=tmp_path / "tariff.json", **WOMAN).fit().save(tmp_path / "model.json")
+    (tmp_path / "tariff.json").unlink()
+    days = ProductivityLossModel.load(tmp_path / "model.json").predict(pd.DataFrame({"utility": [0.4939]}))
+    assert days[0] == pytest.approx(by_hand("21231")["days_off"])

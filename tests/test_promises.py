@@ -2,18 +2,20 @@
 
 import gzip
 import inspect
+import json
+from operator import attrgetter
 
 import pandas as pd
 import pytest
 import typer
 
 import prodloss
-from prodloss import fitting
+from prodloss import fitting, instruments
 from prodloss.cli import app
-from support import ROOT, by_hand, person
+from support import PERSON_FLAGS, ROOT, by_hand, person
 
 SHARED_FLAGS = """--output -o --raw-text --column --prefix --sheet --encoding --state --index --age --sex --icd
-    --icd-group --sex-codes --eq5d --health --extrapolate --model --off-sick --employment --adjust
+    --icd-group --sex-codes --eq5d --tariff --health --extrapolate --model --off-sick --employment --adjust
     --intervals --level --draws --seed --uncertainty --save-draws"""
 FLAGS = {
     "demo": "--folder --report",
@@ -22,23 +24,61 @@ FLAGS = {
         --retirement-age --method --friction-days --elasticity --incident --threshold --incremental-cost --units
         --report""",
     "workbook": SHARED_FLAGS.replace("--raw-text", "--comparator --states --earnings"),
-    "fit": "--output -o --outcome --cluster --recalibrate --strict --jobs --column --model --off-sick --employment",
+    "fit": """--output -o --outcome --cluster --recalibrate --strict --jobs --column --prefix --sheet --encoding --state
+        --index --age --sex --icd --icd-group --sex-codes --eq5d --tariff --health --extrapolate --model --off-sick
+        --employment --adjust --form --link --covariate --prior --draws --seed --save-draws --level""",
+    "score": """--instrument --state --rescale --impute --output -o --strict --raw-text --list --check --export --method
+        --average --duration --population --modified --column --prefix --sheet --encoding""",
     "validate": "--model",
 }
-OPTIONS = """target model off_sick employment adjust columns prefix sex_codes eq5d health state index age sex icd
-    icd_group extrapolate on_invalid draws seed uncertainty refit outcome cluster recalibrate"""
-METHODS = {
-    "fit": "X y",
-    "predict": "X",
-    "transform": "X",
-    "predict_frame": "X intervals confidence_level",
-    "predict_interval": "X confidence_level",
-    "predict_groups": "X by intervals confidence_level",
-    "coefficient_draws": "health",
-    "calibrate": "X y confidence_level",
-    "save": "path",
-    "load": "path",
+PYTHON = {
+    "InputError": None,
+    "ModelFileError": None,
+    "ProdlossWarning": None,
+    "ProductivityLossModel": """target * model off_sick employment adjust columns prefix sex_codes eq5d health tariff
+        state index age sex icd icd_group extrapolate on_invalid draws seed uncertainty refit outcome cluster
+        recalibrate""",
+    "ProductivityLossModel.fit": "self X y",
+    "ProductivityLossModel.predict": "self X",
+    "ProductivityLossModel.transform": "self X",
+    "ProductivityLossModel.predict_frame": "self X intervals confidence_level",
+    "ProductivityLossModel.predict_interval": "self X confidence_level",
+    "ProductivityLossModel.predict_groups": "self X by intervals confidence_level",
+    "ProductivityLossModel.coefficient_draws": "self health",
+    "ProductivityLossModel.calibrate": "self X y confidence_level",
+    "ProductivityLossModel.save": "self path",
+    "ProductivityLossModel.load": "path",
+    "value": """trace comparator * model states cycle_length half_cycle earnings discount retirement_age method
+        friction_days elasticity incident threshold incremental_cost units intervals confidence_level""",
+    "Valuation": "table draws assumptions",
+    "score": "answers instrument",
+    "InstrumentScorer": "instrument * rescale impute columns prefix on_invalid",
+    "InstrumentScorer.score_frame": "self X",
+    "instruments.score": "answers instrument",
+    "instruments.InstrumentScorer": "instrument",
+    "instruments.Instrument.load": "path",
+    "instruments.Instrument.save": "self path",
+    "instruments.choose_tariff": "method average duration population modified",
+    "instruments.inconsistencies": "instrument",
+    "instruments.instrument_names": "",
+    "instruments.load_instrument": "instrument",
+    "instruments.modify_over_60s": "values states ages",
+    "instruments.rescale_vas": "rating full_health dead",
+    "instruments.tto_value": "years_in_full_health worse_than_dead * bounded horizon",
+    "instruments.vas_to_tto": "vas average",
+    "fitting.FitError": None,
+    "fitting.FractionalPolynomialLogit": "* on_failure",
+    "fitting.Tobit": "* lower upper on_failure",
+    "fitting.TruncatedNegativeBinomial": "* on_failure",
+    "fitting.TwoPartDays": "* on_failure",
+    "fitting.fit_value_set": """valuations form * name outcome cluster link covariate prior draws seed confidence_level
+        columns prefix on_invalid""",
+    "fitting.ValueSetFit": "instrument model_card draws",
 }
+"""Each name under ``prodloss``, with its arguments: in order, and then after * by keyword."""
+
+RESULTS = """icd_group icd_match eq5d_index sf6d pcs mcs p_off_sick days_if_off_sick days_off p_working working_loss
+    problem notes"""
 
 
 @pytest.mark.parametrize("command", FLAGS)
@@ -47,16 +87,37 @@ def test_flags(command):
     assert set(FLAGS[command].split()) <= offered
 
 
-def test_python_names():
-    assert {"InputError", "ModelFileError", "ProdlossWarning", "ProductivityLossModel", "value"} <= set(
-        prodloss.__all__
-    )
-    assert all(hasattr(prodloss, name) for name in prodloss.__all__)
-    assert {"FractionalPolynomialLogit", "Tobit", "TruncatedNegativeBinomial", "TwoPartDays"} <= set(fitting.__all__)
-    model = prodloss.ProductivityLossModel()
-    assert set(OPTIONS.split()) <= set(model.get_params())
-    for method, arguments in METHODS.items():
-        assert list(inspect.signature(getattr(model, method)).parameters)[: len(arguments.split())] == arguments.split()
+@pytest.mark.parametrize(("name", "arguments"), PYTHON.items(), ids=PYTHON)
+def test_python_names(name, arguments):
+    found = attrgetter(name)(prodloss)
+    if arguments is None:
+        assert issubclass(found, Exception)
+        return
+    in_order, _, by_keyword = (part.split() for part in arguments.partition("*"))
+    offered = list(inspect.signature(found).parameters)
+    assert offered[: len(in_order)] == in_order
+    assert set(by_keyword) <= set(offered)
+
+
+def test_every_public_name_is_pinned():
+    pinned = {".".join(name.split(".")[:k]) for name in PYTHON for k in (1, 2)}
+    for start, package in (("", prodloss), ("fitting.", fitting), ("instruments.", instruments)):
+        assert {start + name for name in package.__all__} <= pinned
+
+
+def test_result_columns(run):
+    assert list(run("predict", *PERSON_FLAGS).table)[4:] == RESULTS.split()
+    assert list(run("score", "--instrument", "qwb", "--state", "54522").table) == ["state", "score", "problem"]
+
+
+def test_version_1_instrument_files_open_whole(write):
+    stored = json.loads(gzip.decompress((ROOT / "tests" / "data" / "instruments-v1.json.gz").read_bytes()))
+    assert len(stored) == 10
+    for case in stored:
+        instrument = instruments.load_instrument(write(case["file"], "instrument.json"))
+        assert json.loads(instrument.to_json()).keys() == json.loads(case["file"]).keys()
+        found = prodloss.score(case["state"], instrument)
+        assert found == pytest.approx(case["score"], rel=1e-12)
 
 
 def test_a_version_1_model_file_opens_whole(write):

@@ -1,8 +1,17 @@
-"""The statistical estimators of RR0008, and refitting a stage of the chain with them."""
+"""The statistical estimators of RR0008, refitting a stage of the chain with them, and estimating a value set."""
 
 from prodloss.fitting.counts import TruncatedNegativeBinomial, TwoPartDays
 from prodloss.fitting.fractional import FractionalPolynomialLogit
 from prodloss.fitting.likelihood import FitError
 from prodloss.fitting.tobit import Tobit
+from prodloss.fitting.value_sets.api import ValueSetFit, fit_value_set
 
-__all__ = ["FitError", "FractionalPolynomialLogit", "Tobit", "TruncatedNegativeBinomial", "TwoPartDays"]
+__all__ = [
+    "FitError",
+    "FractionalPolynomialLogit",
+    "Tobit",
+    "TruncatedNegativeBinomial",
+    "TwoPartDays",
+    "ValueSetFit",
+    "fit_value_set",
+]

@@ -30,14 +30,13 @@ def model_card(
         for outcome, e in regression.equations.items()
         for c in e.coefficients
     ]
-    lines = (f"- {heading}: {_as_text(line)}" for heading, texts in account.sections.items() for line in texts)
     parts = [
         f"# Model card: {title}",
         "## Use and data",
-        f"Give the model file to `--model`. Its other stages are unchanged. {_as_text(regression.citation)}",
-        "\n".join(lines),
+        f"Give the model file to `--model`. Its other stages are unchanged. {as_text(regression.citation)}",
+        account_list(account),
         "## Equation",
-        f"Form: {_as_text(regression.description)}.",
+        f"Form: {as_text(regression.description)}.",
         table(("outcome", "term", "estimate", "standard error"), coefficients),
     ]
     if comparison is not None:
@@ -85,6 +84,12 @@ def _table(frame: pd.DataFrame, corner: str) -> str:
     return table((corner, *map(str, frame.columns)), rows)
 
 
-def _as_text(text: str) -> str:
+def account_list(account: Account) -> str:
+    """How a fit was made, and its warnings, as a Markdown list."""
+    sections = account.sections | {"Warning": account.warnings}
+    return "\n".join(f"- {heading}: {as_text(line)}" for heading, lines in sections.items() for line in lines)
+
+
+def as_text(text: str) -> str:
     """Users' headers and file names, so that Markdown shows them and does not act on them."""
     return re.sub(r"([\\`*_<>\[\]$&])", r"\\\1", text)

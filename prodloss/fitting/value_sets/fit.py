@@ -1,0 +1,126 @@
+"""Fit a value set to a table, and describe it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import polars as pl
+
+from prodloss.batch.account import Account
+from prodloss.chain.names import DIMENSIONS
+from prodloss.errors import InputError, counted, one_of
+from prodloss.files.table import Table
+from prodloss.fitting.value_sets import bayes, card, least_squares, models
+from prodloss.fitting.value_sets.models import ANNEXE_B_FORMS, FORMS, N3_FORMS, NAVARRA_FORMS, Estimates
+from prodloss.fitting.value_sets.valuations import Reading, Valuations, read_valuations
+from prodloss.instruments.catalogue import InstrumentLike, load_instrument
+from prodloss.instruments.consistency import check_consistency
+from prodloss.instruments.forms import LINKS
+from prodloss.instruments.instrument import Fit, Instrument, Rule
+from prodloss.uncertainty.draws import Sampling
+
+_LINKS = ("identity", *LINKS)
+_ANNEXE_NAMES = dict(zip(("g0", "g1", "g2", "g3"), _LINKS, strict=True))
+_FEWEST_DRAWS = 50
+
+
+@dataclass(frozen=True, kw_only=True)
+class ValueSetOptions:
+    """The flags of ``prodloss fit value-set``."""
+
+    form: str = "n3"
+    outcome: str | None = None
+    cluster: str | None = None
+    link: str | None = None
+    covariates: Sequence[str] = ()
+    prior: InstrumentLike | None = None
+    draws: int = 1000
+    seed: int = 0
+    level: float = 0.95
+    columns: Mapping[str, str] = field(default_factory=dict)
+    prefix: str | None = None
+    strict: bool = False
+
+
+@dataclass(frozen=True)
+class FittedValueSet:
+    instrument: Instrument
+    card: str
+    account: Account
+    draws: pl.DataFrame | None
+
+
+def fit_table(table: Table, name: str, options: ValueSetOptions) -> FittedValueSet:
+    """Estimate a value set that ``prodloss score`` accepts."""
+    form, account = one_of(options.form, FORMS, "--form"), Account()
+    link = one_of(options.link or "identity", (*_LINKS, *_ANNEXE_NAMES), "--link")
+    link = _ANNEXE_NAMES.get(link, link)
+    _check_options(form, options)
+    earlier = None if options.prior is None else load_instrument(options.prior)
+    named = {"value": options.outcome, "respondent": options.cluster}
+    reading = Reading(
+        columns={**options.columns, **{role: header for role, header in named.items() if header}},
+        prefix=options.prefix,
+        covariates=options.covariates,
+        strict=options.strict,
+        own_health=form in NAVARRA_FORMS,
+        bounded=link != "identity",
+        by_respondent=form == "n3" or bool(options.cluster),
+    )
+    data = read_valuations(table, reading, account)
+    if form in NAVARRA_FORMS:
+        estimates = bayes.navarra(form, data, earlier, options.draws, options.seed, options.level, account)
+    elif form in ANNEXE_B_FORMS:
+        estimates = least_squares.annexe_b(int(form[-1]), link, data, options.level, account)
+    elif data.weight is not None:
+        raise InputError("the N3 forms take one valuation a row, and no weights. Add --column weight= to ignore them.")
+    else:
+        estimates = (least_squares.n3_random_effects if form == "n3" else least_squares.n3_medians)(data, options.level)
+
+    instrument = _instrument(name, form, estimates, data, options.level)
+    assert instrument.fit is not None
+    account.add("Fit", f"{estimates.method}.", ", ".join(f"{k} {v:,.6g}" for k, v in instrument.fit.statistics.items()))
+    pairs = check_consistency(instrument).pairs.height
+    account.add("Check", f"{counted(pairs, 'inconsistent pair')}{'; prodloss score --check lists them' * bool(pairs)}.")
+    draws = pl.DataFrame(dict(estimates.draws)) if estimates.draws else None
+    return FittedValueSet(instrument, card.model_card(instrument, data, account), account, draws)
+
+
+def _check_options(form: str, options: ValueSetOptions) -> None:
+    Sampling(options.draws, options.seed, level=options.level)
+    uses = {
+        "--link": (options.link, ANNEXE_B_FORMS),
+        "--covariate": (options.covariates, ANNEXE_B_FORMS[5:]),
+        "--cluster": (options.cluster, ("n3", *ANNEXE_B_FORMS)),
+        "--prior": (options.prior, NAVARRA_FORMS),
+    }
+    for flag, (given, forms) in uses.items():
+        if given and form not in forms:
+            raise InputError(f"{flag} is not for --form {form}. Leave it out, or choose from: {', '.join(forms)}.")
+    if form in ANNEXE_B_FORMS[5:] and not options.covariates:
+        raise InputError(f"--form {form} selects among respondents' characteristics. Name each with --covariate.")
+    if form in NAVARRA_FORMS and options.draws < _FEWEST_DRAWS:
+        raise InputError(
+            f"--draws cannot be {options.draws}: convergence cannot be judged. Give {_FEWEST_DRAWS} or more."
+        )
+
+
+def _instrument(name: str, form: str, estimates: Estimates, data: Valuations, level: float) -> Instrument:
+    sizes = {"valuations": data.weights.sum(), "states": len(data.by_state()[0])}
+    statistics = {key: float(value) for key, value in (sizes | estimates.statistics).items()}
+    anchored = form not in NAVARRA_FORMS
+    named = {"dead": 0.0} if anchored else {}
+    if len(data.unconscious):
+        named["unconscious"] = float((np.median if form == "n3-medians" else np.mean)(data.unconscious))
+    return Instrument.new(
+        name=name,
+        title=estimates.method[0].upper() + estimates.method[1:],
+        system="EQ-5D-3L",
+        citation=f"Fitted with prodloss on {len(data.values):,} rows of the user's data",
+        notes=[] if anchored else ["Death is not on this scale, so these are not QALY weights."],
+        dimensions=models.dimensions(),
+        scoring={**estimates.scoring, "terms": estimates.terms},
+        rules=[Rule(when=dict.fromkeys(DIMENSIONS, 1), value=1.0)] if anchored and form not in N3_FORMS else [],
+        named_states=named,
+        fit=Fit(form=form, level=level, statistics=statistics, others=estimates.others),
+    )

@@ -1,0 +1,176 @@
+"""Read a table of valuations: a state and its value in each row."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from prodloss.arrays import Array, Integers, Mask
+from prodloss.batch.account import Account
+from prodloss.batch.run import check_any_scored
+from prodloss.errors import InputError, quoted
+from prodloss.files.table import Table
+from prodloss.instruments.catalogue import UK_TARIFF, bundled
+from prodloss.instruments.dimensions import States
+from prodloss.patients import answers, tally
+from prodloss.patients.cells import MISSING, Parser, Remarks, factorize, read_column, texts
+from prodloss.patients.headers import Vocabulary
+from prodloss.patients.numbers import bounded, non_negative
+from prodloss.patients.roles import role
+
+_ROLES = (
+    role("value", "tto", "vas", "valuation", "score", "utility", "rating", "eq vas", "eq5d vas"),
+    role("respondent", "id", "respondent id", "person", "person id", "participant id", "subject id"),
+    role("weight", "frequency", "freq", "n", "count"),
+)
+_LOWEST_RAW_TTO = -39
+_MOST_CATEGORIES = 30
+_NOT_MODELLED = "an anchor of the scale or a state without levels, so left out of the model"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """How the user wants the table read, and what the form to be fitted needs of it.
+
+    Attributes
+    ----------
+    own_health : bool
+        Values are ratings of people's own health, from 0 to 100 or to 1. Otherwise dead is 0 and full health is 1.
+    bounded : bool
+        Whether values below -1 are impossible for the form.
+    """
+
+    columns: Mapping[str, str]
+    prefix: str | None
+    covariates: Sequence[str]
+    strict: bool
+    own_health: bool
+    bounded: bool
+    by_respondent: bool
+
+
+@dataclass(frozen=True)
+class Valuations:
+    """The usable rows. A row's ``weight`` is the number of valuations whose mean it holds."""
+
+    states: States
+    values: Array
+    weight: Array | None
+    respondent: Integers | None
+    covariates: dict[str, Array]
+    unconscious: Array
+
+    @property
+    def weights(self) -> Array:
+        return np.ones(len(self.values)) if self.weight is None else self.weight
+
+    def by_state(self) -> tuple[States, Integers]:
+        """The distinct states, and which of them each row has."""
+        return np.unique(self.states, axis=0, return_inverse=True)
+
+
+def vocabulary() -> Vocabulary:
+    return answers.vocabulary(bundled(UK_TARIFF), _ROLES)
+
+
+def read_valuations(table: Table, reading: Reading, account: Account) -> Valuations:
+    """Rows that cannot be used are left out, and counted in the account."""
+    tariff, frame = bundled(UK_TARIFF), table.whole()
+    reader = answers.AnswerReader(table.layout, tariff, reading.columns, reading.prefix, _ROLES)
+    read, finder = reader.read(frame), reader.finder
+    if read.evidence["other version"]:
+        raise InputError(f"{table.name} has levels 4 or 5, and these value sets are for the EQ-5D-3L. Check the file.")
+    roles = ("value", "weight", *["respondent"] * reading.by_respondent)
+    found = {name: pair[1] for name in roles if (pair := finder.find(name))}
+    if "value" not in found:
+        raise finder.missing("the valuations", ["value"], "Name it with --outcome COLUMN.")
+    problems = list(read.problems)
+
+    def numbers(column: str, parser: Parser) -> Array:
+        cells = read_column(frame[column], parser, table.layout.labels.get(column))
+        problems.append(cells.problems)
+        return cells.values
+
+    values = numbers(found["value"], _value_parser(frame[found["value"]], reading))
+    weight = respondent = None
+    if "weight" in found:
+        if "weight" not in finder.explicit and frame.select(reader.columns.values()).is_duplicated().any():
+            raise InputError(
+                f"states repeat, so it is unclear what {quoted(found['weight'])} counts. If each value is the mean of "
+                "that many valuations, add --column weight=HEADER. To ignore the column, add --column weight=."
+            )
+        weight = numbers(found["weight"], non_negative(table.layout.decimal_comma))
+        problems.append(Remarks.where(weight == 0, found["weight"], "0, so the row counts for nothing"))
+    if reading.by_respondent:
+        if "respondent" not in found:
+            remedy = "Name it with --cluster COLUMN, or fit --form n3-medians, which needs none."
+            raise finder.missing("the respondent", ["respondent"], remedy)
+        respondent = _names(frame[found["respondent"]], {})
+        problems.append(Remarks.where((respondent == "").to_numpy(), found["respondent"], "missing"))
+    covariates: dict[str, Array] = {}
+    for column in (finder.named(name, "--covariate") for name in dict.fromkeys(reading.covariates)):
+        covariates |= _covariates(frame[column], table.layout.labels.get(column, {}), problems)
+    if reading.strict and (first := tally.first(problems)):
+        raise InputError(f"row {first[0] + 1:,} of {table.name}, {first[1]}. Mend it, or remove the row.")
+
+    sound = tally.unremarked(problems, frame.height)
+    unconscious = sound & (read.named == list(tariff.named_states).index("unconscious")) & (not reading.own_health)
+    full_health = (read.states == 0).all(axis=1) & (not reading.own_health)
+    use = sound & (read.named < 0) & ~full_health
+    left_out = Remarks.where(sound & ~use & ~unconscious, next(iter(reader.columns.values())), _NOT_MODELLED)
+    counts = tally.Tally(
+        frame.height, int((use | unconscious).sum()), tally.count(problems), tally.count([left_out]), read.evidence
+    )
+    reader.check(counts)
+    check_any_scored(table.name, counts)
+    reader.columns |= found
+    account.add_reading(reader, counts, table.remarks.values())
+    account.add_rows(counts, "used")
+    return Valuations(
+        read.states[use],
+        _on_unit_scale(values[use], account) if reading.own_health else values[use],
+        None if weight is None else weight[use],
+        None if respondent is None else factorize(respondent.filter(use))[0].astype(np.intp),
+        {name: column[use] for name, column in covariates.items()},
+        values[unconscious],
+    )
+
+
+def _value_parser(column: pl.Series, reading: Reading) -> Parser:
+    if reading.own_health:
+        return bounded(0, 100, "outside a visual analogue scale's 0 to 100")
+    if np.mean(read_column(column, bounded(-1e9, 1e9, "")).values > 1) > 0.25:
+        raise InputError(
+            f"many values in {quoted(column.name)} are above 1, so they seem to be years or ratings. This form needs "
+            "dead at 0 and full health at 1: convert them with tto_value or rescale_vas in prodloss.instruments."
+        )
+    low = -1 if reading.bounded else _LOWEST_RAW_TTO
+    return bounded(low, 1, f"outside the range that this form takes, {low} to 1")
+
+
+def _on_unit_scale(values: Array, account: Account) -> Array:
+    top = 100 if (values > 1).any() else 1
+    if top == 100 and np.mean(values <= 1) > 0.5:
+        raise InputError("most values are from 0 to 1 and some are above 1. Put them all on one scale.")
+    account.add("Assumed", f"Values were read as ratings from 0 to {top}.")
+    return values / top
+
+
+def _names(column: pl.Series, labels: Mapping[str, str]) -> pl.Series:
+    return pl.Series([labels.get(text, text).strip() for text in texts(column)], dtype=pl.String)
+
+
+def _covariates(column: pl.Series, labels: Mapping[str, str], problems: list[Remarks]) -> dict[str, Array]:
+    """A number is one candidate. Text or a labelled code gives an indicator for each category."""
+    names = _names(column, labels)
+    cells = read_column(names.alias(column.name), bounded(-1e9, 1e9, "too large"))
+    missing: Mask = np.isin(np.arange(len(names)), cells.problems.rows_with(MISSING))
+    if np.isfinite(cells.values).sum() > (~missing).sum() / 2:
+        problems.append(cells.problems)
+        return {column.name: cells.values}
+    problems.append(Remarks.where(missing, column.name, MISSING))
+    categories = names.filter(~missing).unique().sort()
+    if len(categories) > _MOST_CATEGORIES:
+        raise InputError(f"--covariate {quoted(column.name)} has over {_MOST_CATEGORIES} categories. Merge some.")
+    return {f"{column.name} = {category}": (names == category).to_numpy().astype(float) for category in categories}

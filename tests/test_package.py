@@ -1,0 +1,62 @@
+"""The package as a user gets it: built, and installed into an empty environment outside the checkout.
+
+These tests download the dependencies. Without a network, leave them out with ``-m "not downloads"``.
+"""
+
+import os
+import subprocess
+import sys
+import zipfile
+
+import openpyxl
+import pytest
+
+import prodloss
+from support import ROOT
+
+pytestmark = pytest.mark.downloads
+
+UV = [sys.executable, "-m", "uv"]
+OUTSIDE = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
+
+
+def call(*command, cwd):
+    done = subprocess.run([*map(str, command)], cwd=cwd, env=OUTSIDE, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    """The sdist, and the wheel that is built from it."""
+    folder = tmp_path_factory.mktemp("dist")
+    call(*UV, "build", "--python", sys.executable, "--out-dir", folder, ROOT, cwd=folder)
+    return {"sdist": next(folder.glob("*.tar.gz")), "wheel": next(folder.glob("*.whl"))}
+
+
+def test_the_wheel_holds_the_whole_package_and_nothing_else(built):
+    shipped = {name for name in zipfile.ZipFile(built["wheel"]).namelist() if ".dist-info/" not in name}
+    files = (path for path in (ROOT / "prodloss").rglob("*") if path.is_file() and path.suffix != ".pyc")
+    assert shipped == {path.relative_to(ROOT).as_posix() for path in files}
+    assert {"prodloss/py.typed", "prodloss/reports/page.html", "prodloss/data/instruments/mvh-a1.json"} <= shipped
+
+
+@pytest.mark.parametrize("source", ["wheel", "sdist", "git"])
+def test_an_installed_copy_runs(built, source, tmp_path):
+    if source == "git" and not (ROOT / ".git").exists():
+        pytest.skip("this copy is not a git checkout")
+    programs = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin")
+    call(*UV, "venv", "--python", sys.executable, "env", cwd=tmp_path)
+    requirement = f"prodloss @ git+{ROOT.as_uri()}" if source == "git" else built[source]
+    call(*UV, "pip", "install", "--python", "env", requirement, cwd=tmp_path)
+
+    assert str(tmp_path) in call(programs / "python", "-c", "import prodloss; print(prodloss.__file__)", cwd=tmp_path)
+    assert "Dorsopathies" in call(programs / "prodloss", "demo", cwd=tmp_path)
+    assert (tmp_path / "prodloss-demo/report.html").read_text(encoding="utf-8").count("<img") >= 3
+    assert "108 of 108 cells match" in call(programs / "prodloss", "validate", cwd=tmp_path)
+    call(programs / "prodloss", "workbook", "--draws", "10", "-o", "model.xlsx", cwd=tmp_path)
+    assert "Calculator" in openpyxl.load_workbook(tmp_path / "model.xlsx", read_only=True).sheetnames
+    if source == "wheel":  # every module, so that an undeclared dependency shows
+        everything = "[__import__(m.name) for m in pkgutil.walk_packages(prodloss.__path__, 'prodloss.')]"
+        call(programs / "python", "-c", f"import pkgutil, prodloss; {everything}", cwd=tmp_path)
+        assert prodloss.__version__ in call(programs / "prodloss", "--version", cwd=tmp_path)

@@ -1,4 +1,4 @@
-"""Measure the refitting: recovery of known coefficients, its speed beside statsmodels', and held-out US data.
+"""Measure the refitting: recovery of known coefficients, and held-out US data.
 
 python scripts/fitting_studies.py [MEPS.csv]
 """
@@ -6,6 +6,7 @@ python scripts/fitting_studies.py [MEPS.csv]
 import sys
 import time
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -72,8 +73,8 @@ def coverage(seeds: range) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["seed", "stage", "covered"])
 
 
-def timings() -> str:
-    rows = []
+def timings() -> Iterator[tuple[str, ...]]:
+    """For the benchmark: each stage's rows, our time, statsmodels' time, and how far apart the estimates are."""
     for stage, data in simulate(0).items():
         start = time.perf_counter()
         ours = fitted(stage, data)
@@ -87,8 +88,7 @@ def timings() -> str:
             ]
         seconds = time.perf_counter() - middle
         gap = np.abs(fits[0].params[: X.shape[1]] - ours.column("value")[: X.shape[1]]).max()
-        rows.append((stage, f"{len(X):,}", f"{middle - start:.2f}", f"{seconds:.2f}", f"{gap:.0e}"))
-    return table(("stage", "rows", "prodloss, s", "statsmodels, s", "largest difference in a coefficient"), rows)
+        yield stage, f"{len(X):,}", f"{middle - start:.2f}", f"{seconds:.2f}", f"{gap:.0e}"
 
 
 def held_out(path: Path) -> str:
@@ -122,4 +122,4 @@ if __name__ == "__main__":
     print(
         found.groupby("stage")["covered"].mean().round(3).to_string(), f"pooled {found['covered'].mean():.3f}", sep="\n"
     )
-    print(timings(), *map(held_out, map(Path, sys.argv[1:])), sep="\n\n")
+    print(*map(held_out, map(Path, sys.argv[1:])), sep="\n\n")

@@ -184,7 +184,7 @@ class ProductivityLossModel(TransformerMixin, RegressorMixin, BaseEstimator):
         run = self._score(X)
         sampling = self._sampling(confidence_level)
         bounds = run.scored.bounds(sampling.draw(run.chain), sampling.level) if intervals else None
-        return run.source.like(run.scored.frame(bounds))
+        return run.source.like(run.scored.frame(bounds), arrays=run.scored.measures)
 
     @python_hint
     def predict_interval(self, X: Frame, confidence_level: float = 0.95) -> tuple[Array, Array]:

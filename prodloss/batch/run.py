@@ -1,6 +1,6 @@
 """One pass over a table: hand on its rows, and keep its tally and totals."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Generic, Self
 
 import polars as pl
@@ -8,6 +8,7 @@ import polars as pl
 from prodloss.batch.account import problem_lines
 from prodloss.batch.engines import Engine, Parts, R, Task, local
 from prodloss.batch.totals import Totals
+from prodloss.batch.work import Grouping
 from prodloss.errors import InputError
 from prodloss.patients.tally import Tally
 
@@ -22,9 +23,10 @@ class Run(Generic[R]):
         engine: Engine = local,
         strict: bool = False,
         on_progress: Callable[[float], None] = lambda share: None,
+        groupings: Mapping[str, Grouping] | None = None,
     ) -> None:
         self.work, self.parts, self.engine = work, parts, engine
-        self.strict, self.on_progress = strict, on_progress
+        self.strict, self.on_progress, self.groupings = strict, on_progress, groupings or {}
         self.table, self.reader = parts.first
         self.tally = Tally()
         self.totals: dict[str, Totals] = {}
@@ -45,8 +47,9 @@ class Run(Generic[R]):
                     "Mend it, or leave out --strict to keep such rows with empty results."
                 )
             self.tally.add(piece.tally)
-            for name, totals in piece.totals.items():
-                self.totals[name] = Totals.combine([self.totals[name], totals]) if name in self.totals else totals
+            for name, grouping in self.groupings.items():
+                earlier, totals = self.totals.get(name), piece.totals[name]
+                self.totals[name] = earlier.plus(totals, grouping.drawn) if earlier else totals
             self.on_progress(step.progress)
             if piece.rows is not None:
                 yield piece.rows

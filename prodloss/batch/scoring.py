@@ -50,9 +50,11 @@ class Scored:
         rows, group, match = len(self.ok), self.patients.people.group, self.patients.match
         if group is None or match is None:
             group, match = np.full(rows, CASE_MIX), np.full(rows, len(MATCHES))
+        elif not self.ok.all():
+            group, match = np.where(self.ok, group, CASE_MIX), np.where(self.ok, match, len(MATCHES))
         columns = [
-            pl.Series("icd_group", [*range(CASE_MIX), None], pl.Int16).gather(np.where(self.ok, group, CASE_MIX)),
-            pl.Series("icd_match", [*MATCHES, None]).gather(np.where(self.ok, match, len(MATCHES))),
+            pl.Series("icd_group", group, pl.Int16).scatter(np.flatnonzero(group == CASE_MIX), None),
+            pl.Series("icd_match", [*MATCHES, None]).gather(match.astype(np.uint32)),
             *(pl.Series(name, self.measures[name], nan_to_null=True) for name in MEASURES),
             tally.as_text(self.problems, rows, "problem"),
             tally.as_text(self.notes, rows, "notes"),

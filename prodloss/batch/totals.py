@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -12,24 +11,23 @@ from prodloss.batch.results import names_beside
 from prodloss.batch.scoring import Scored, bound_columns
 from prodloss.chain.chain import Chain
 from prodloss.chain.names import MEASURES
-from prodloss.chain.people import People
 from prodloss.patients.cells import factorize
-from prodloss.uncertainty.intervals import group_sums, percentile_bounds
+from prodloss.uncertainty.intervals import Members, group_sums, percentile_bounds
 
+_FEW_AGES = 200
+"""With no more ages than this in a chunk, later chunks will mostly repeat its people."""
 
-class _Deferred(NamedTuple):
-    people: People
-    group: Integers
-    weight: Array
+_MOST_KEPT = 600_000
+"""People who are kept before they are pooled and, if they are still many, summed."""
 
 
 @dataclass(frozen=True)
 class Totals:
     """Sums for each group, which can be added to other chunks' sums.
 
-    An interval is taken over each draw's group mean, so it needs a sum for every group and draw. Where a
-    chunk has many small groups those sums would outweigh its rows, so the rows are kept instead, and
-    summed one group at a time at the end. Either way memory never grows as rows times draws.
+    An interval is taken over each draw's group mean, so it needs a sum for every group and draw. A chunk's people
+    are ``kept`` for later instead if other chunks will repeat them, so that each is evaluated once, or if its groups
+    are so small that their sums would outweigh its rows. Either way memory never grows as rows times draws.
 
     Attributes
     ----------
@@ -43,7 +41,7 @@ class Totals:
     sums: Array
     outcomes: list[str]
     draw_sums: dict[int, Array]
-    deferred: list[_Deferred]
+    kept: list[Members]
 
     @classmethod
     def of(cls, keys: pl.DataFrame, scored: Scored, drawn: Chain | None) -> "Totals":
@@ -56,11 +54,9 @@ class Totals:
         totals = cls(distinct, np.column_stack(sums).astype(float), [], {}, [])
         if drawn is None:
             return totals
-        rows = _Deferred(scored.patients.people[ok], used, weight)
-        totals = replace(totals, outcomes=drawn.outcomes(rows.people))
-        if groups * drawn.draws <= 8 * len(used):
-            return replace(totals, draw_sums=dict(group_sums(drawn, *rows)))
-        return replace(totals, deferred=[rows])
+        members = Members(scored.patients.people[ok], used, weight)
+        totals = replace(totals, outcomes=drawn.outcomes(members.people), kept=[members])
+        return totals if len(np.unique(members.people.variables["age"])) <= _FEW_AGES else totals._summed(drawn)
 
     @classmethod
     def combine(cls, parts: Sequence["Totals"]) -> "Totals":
@@ -68,15 +64,31 @@ class Totals:
         group, keys = _number_groups(pl.concat([part.keys for part in parts], how="vertical_relaxed"))
         sums = np.zeros((keys.height, parts[0].sums.shape[1]))
         draw_sums: dict[int, Array] = {}
-        deferred = []
+        kept = []
         for part, new in zip(
             parts, np.split(group, np.cumsum([len(p.sums) for p in parts[:-1]], dtype=int)), strict=True
         ):
             np.add.at(sums, new, part.sums)
             for old, values in part.draw_sums.items():
                 draw_sums[int(new[old])] = draw_sums.get(int(new[old]), 0) + values
-            deferred += [rows._replace(group=new[rows.group]) for rows in part.deferred]
-        return cls(keys, sums, parts[0].outcomes, draw_sums, deferred)
+            kept += [members._replace(group=new[members.group]) for members in part.kept]
+        return cls(keys, sums, parts[0].outcomes, draw_sums, kept)
+
+    def plus(self, later: "Totals", drawn: Chain | None) -> "Totals":
+        """`combine`, for a run of any length: the people who are kept do not pile up."""
+        both = Totals.combine([self, later])
+        sizes = [len(members.group) for members in both.kept] or [0]
+        if drawn is None or sum(sizes) < max(_MOST_KEPT, 1.3 * sizes[0]):
+            return both
+        pooled = replace(both, kept=[Members.pooled(both.kept)])
+        return pooled._summed(drawn) if len(pooled.kept[0].group) > 0.75 * _MOST_KEPT else pooled
+
+    def _summed(self, drawn: Chain) -> "Totals":
+        """With sums in place of the people who were kept, unless the people take less room."""
+        if self.keys.height * drawn.draws > 8 * sum(len(members.group) for members in self.kept):
+            return self
+        sums = {group: new + self.draw_sums.get(group, 0) for group, new in group_sums(drawn, self.kept)}
+        return replace(self, draw_sums=self.draw_sums | sums, kept=[])
 
     def overall(self) -> "Totals":
         """Every group as one."""
@@ -96,11 +108,8 @@ class Totals:
     def _bounds_of_sums(self, drawn: Chain, level: float) -> Array:
         bounds = np.full((self.keys.height, len(self.outcomes), 2), np.nan)
         summed = dict(self.draw_sums)
-        if self.deferred:
-            people, groups, weights = zip(*self.deferred, strict=True)
-            rows = People.concatenate(list(people)), np.concatenate(groups), np.concatenate(weights)
-            for group, sums in group_sums(drawn, *rows):
-                bounds[group] = percentile_bounds(sums + summed.pop(group, 0), level)
+        for group, sums in group_sums(drawn, self.kept) if self.kept else ():
+            bounds[group] = percentile_bounds(sums + summed.pop(group, 0), level)
         for group, sums in summed.items():
             bounds[group] = percentile_bounds(sums, level)
         return bounds

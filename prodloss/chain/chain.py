@@ -23,8 +23,9 @@ from prodloss.chain.names import (
 from prodloss.chain.people import People
 from prodloss.chain.scatter import Scatter
 from prodloss.errors import one_of
+from prodloss.threads import spread
 
-_BLOCK_CELLS = 24_000
+_BLOCK_CELLS = 64_000
 """People times draws in one step: enough to amortise NumPy's calls, few enough to stay in the CPU's cache."""
 
 
@@ -142,25 +143,20 @@ class Chain:
 
         if b["p_off_sick"].can_use(x, group):
             results["p_off_sick"] = self._probability("p_off_sick", x, group, mapped)
-        if b["days_if_off_sick"].can_use(x, group):
-            days = equations.days_if_off_sick(x, group, b["days_if_off_sick"])
-            if "truncated-mean" in self.choices.adjust:
-                days = equations.truncated_mean(days, np.exp(b["ln_alpha"].intercepts.T))
+        days, healthy = self._whatever_their_health(people)
+        if days is not None:
             results["days_if_off_sick"] = days
             if "p_off_sick" in results:
                 results["days_off"] = results["p_off_sick"] * days
         if b["p_working"].can_use(x, group):
             results["p_working"] = self._probability("p_working", x, group, mapped)
-            if (healthy := self._working_in_full_health(x, group)) is not None:
+            if healthy is not None:
                 results["working_loss"] = healthy - results["p_working"]
         return results
 
     def blocks(self, people: People) -> Iterator[tuple[slice, dict[str, Array]]]:
         """`evaluate` a few rows at a time, so that memory does not grow with people times draws."""
-        step = max(1, _BLOCK_CELLS // self.draws)
-        for start in range(0, len(people), step):
-            rows = slice(start, start + step)
-            yield rows, self.evaluate(people[rows])
+        return ((rows, self.evaluate(people[rows])) for rows in self._steps(len(people)))
 
     def outcomes(self, people: People) -> list[str]:
         """The names that `evaluate` gives for people like these."""
@@ -168,13 +164,20 @@ class Chain:
 
     def predict(self, people: People) -> dict[str, Array]:
         """Every measure, from the first draw, as (people,) arrays. NaN where an input is unknown."""
-        results = {name: np.full(len(people), np.nan) for name in MEASURES}
-        for name in results.keys() & people.variables.keys():
-            results[name][:] = people.variables[name]
-        for rows, block in self.blocks(people):
-            for name, values in block.items():
+        results: dict[str, Array] = {name: np.empty(len(people)) for name in MEASURES}
+        for name in results.keys() - self.outcomes(people):
+            results[name][:] = people.variables.get(name, np.nan)
+
+        def fill(rows: slice) -> None:
+            for name, values in self.evaluate(people[rows]).items():
                 results[name][rows] = values[:, 0]
+
+        spread(fill, self._steps(len(people)), len(people))
         return results
+
+    def _steps(self, rows: int) -> Iterator[slice]:
+        step = max(1, _BLOCK_CELLS // self.draws)
+        return (slice(start, start + step) for start in range(0, rows, step))
 
     def _sf_scores(self, x: Variables, group: Integers | None, scores: Iterable[str]) -> dict[str, Array]:
         b = self.coefficients
@@ -187,9 +190,29 @@ class Chain:
             return self.scatter[outcome].mean_probability(x, group, self.coefficients[outcome])
         return equations.probability(x, group, self.coefficients[outcome])
 
+    def _whatever_their_health(self, people: People) -> list[Array | None]:
+        """Days off if off sick, and the chance of working in full health. Neighbours who are alike share the work."""
+        starts = people.changes_in_person() if self.draws > 1 else None
+        rows = slice(None) if starts is None else starts
+        x = {name: people.variables[name][rows, None] for name in ("age", "female")}
+        group = None if people.group is None else people.group[rows]
+        found = [self._days_if_off_sick(x, group), self._working_in_full_health(x, group)]
+        if starts is None or starts.all():
+            return found
+        return [None if values is None else values.take(np.cumsum(starts) - 1, axis=0) for values in found]
+
+    def _days_if_off_sick(self, x: Variables, group: Integers | None) -> Array | None:
+        b = self.coefficients
+        if not b["days_if_off_sick"].can_use(x, group):
+            return None
+        days = equations.days_if_off_sick(x, group, b["days_if_off_sick"])
+        if "truncated-mean" in self.choices.adjust:
+            days = equations.truncated_mean(days, np.exp(b["ln_alpha"].intercepts.T))
+        return days
+
     def _working_in_full_health(self, x: Variables, group: Integers | None) -> Array | None:
         b = self.coefficients["p_working"]
         ones = np.ones((1, 1))
-        healthy = {"age": x["age"], "female": x["female"], **dict.fromkeys((*DIMENSIONS, "eq5d_index"), ones)}
+        healthy = {**x, **dict.fromkeys((*DIMENSIONS, "eq5d_index"), ones)}
         healthy |= self._sf_scores(healthy, group, [s for s in SF_SCORES if any(t.variable == s for t in b.terms)])
         return self._probability("p_working", healthy, group, mapped=True) if b.can_use(healthy, group) else None

@@ -52,8 +52,11 @@ class Linear:
             effects[:, np.flatnonzero(sizes == 0)] = np.nan
             intercepts = intercepts + effects
         slopes = values[:, [c.variable is not None for c in listed]]
-        terms = tuple(c for c in listed if c.variable is not None)
-        return cls(terms, np.asfortranarray(slopes), np.asfortranarray(intercepts))
+        terms = [c for c in listed if c.variable is not None]
+        for k, term in enumerate(terms):
+            if not term.needs_positive:  # dividing the slope once saves dividing every value
+                terms[k], slopes[:, k] = term.model_copy(update={"scale": 1.0}), slopes[:, k] / term.scale**term.power
+        return cls(tuple(terms), np.asfortranarray(slopes), np.asfortranarray(intercepts))
 
     @property
     def needs_group(self) -> bool:
@@ -95,19 +98,35 @@ def linear_predictor(
     x: Variables, group: Integers | None, b: Linear, floors: Mapping[str, float] | None = None
 ) -> Array:
     """xb. By itself this is the mapping to SF-6D, PCS or MCS (equations 1 to 3)."""
-    total = b.intercepts.T[group if b.needs_group else np.zeros(len(x["age"]), dtype=np.intp)]
+    rows = len(x["age"])
+    total = (
+        b.intercepts.T.take(group, axis=0) if group is not None and b.needs_group else b.intercepts.T.repeat(rows, 0)
+    )
     product = np.empty_like(total)
+    by_person = []
     for term, slope in zip(b.terms, b.slopes.T, strict=True):
         assert term.variable is not None
-        floor = floors.get(term.variable) if floors else None
-        total += np.multiply(term_values(term, x[term.variable], floor), slope, out=product)
+        values = term_values(term, x[term.variable], floors.get(term.variable) if floors else None)
+        if values.shape[1] < len(slope):
+            by_person.append((values[:, 0], slope))
+        else:
+            total += np.multiply(values, slope, out=product[: len(values)])
+    if by_person:
+        # One matrix product is ten times as fast. BLAS rounds a lone row differently, so it is given company.
+        X = np.zeros((max(rows, 2), len(by_person)))
+        for k, (values, _) in enumerate(by_person):
+            X[:rows, k] = values
+        total += (X @ np.array([slope for _, slope in by_person]))[:rows]
     return total
 
 
 def probability(x: Variables, group: Integers | None, b: Linear, floors: Mapping[str, float] | None = None) -> Array:
     """The logit of being off work sick (equation 6), or of doing paid work (8 and 9), last week."""
+    z = linear_predictor(x, group, b, floors)
     with np.errstate(over="ignore"):
-        return 1 / (1 + np.exp(-linear_predictor(x, group, b, floors)))
+        np.exp(np.negative(z, out=z), out=z)
+    z += 1
+    return np.reciprocal(z, out=z)
 
 
 def days_if_off_sick(x: Variables, group: Integers | None, b: Linear) -> Array:
@@ -115,8 +134,9 @@ def days_if_off_sick(x: Variables, group: Integers | None, b: Linear) -> Array:
 
     As in the report this is exp(xb), the negative binomial's mean before truncation at zero.
     """
+    z = linear_predictor(x, group, b)
     with np.errstate(over="ignore"):
-        return np.exp(linear_predictor(x, group, b))
+        return np.exp(z, out=z)
 
 
 def truncated_mean(mean: Array, alpha: Array | float) -> Array:

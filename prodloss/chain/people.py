@@ -41,16 +41,26 @@ class People:
         Returns the row of one person of each kind, sorted by ``within`` and then by their values, and
         each row's position in that list.
         """
-        keys = [key for key in (*self.variables.values(), self.group, within) if key is not None]
-        order = np.lexsort(keys)
-        starts = np.zeros(len(order), dtype=bool)
-        starts[:1] = True
-        for key in keys:
-            ordered = key[order]
-            starts[1:] |= ordered[1:] != ordered[:-1]
-        kind = np.empty(len(order), dtype=np.intp)
-        kind[order] = np.cumsum(starts) - 1
-        return order[starts], kind
+        health = [values for name, values in self.variables.items() if name not in ("age", "female")]
+        code, kinds = np.zeros(len(self), dtype=np.int64), 1
+        for key in (within, self.group, self.variables["female"], self.variables["age"], *health):
+            if key is not None:
+                values = np.unique(key)
+                if kinds * len(values) >= 2**63:
+                    kinds, code = len(self), np.unique(code, return_inverse=True)[1]
+                kinds, code = kinds * len(values), code * len(values) + np.searchsorted(values, key)
+        kind = np.unique(code, return_inverse=True)[1]
+        examples = np.empty(kind.max(initial=-1) + 1, dtype=np.intp)
+        examples[kind] = np.arange(len(self))
+        return examples, kind
+
+    def changes_in_person(self) -> Mask:
+        """Which rows differ from the one before in age, sex or group. `distinct` puts those who do not together."""
+        changes = np.arange(len(self)) == 0
+        for key in (self.variables["age"], self.variables["female"], self.group):
+            if key is not None:
+                changes[1:] |= key[1:] != key[:-1]
+        return changes
 
     @staticmethod
     def concatenate(parts: "list[People]") -> "People":

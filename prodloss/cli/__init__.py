@@ -1,5 +1,7 @@
 """The command line. A command imports what it needs only when it runs, so that ``--help`` is immediate."""
 
+import atexit
+import gc
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -37,4 +39,8 @@ def _options(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit."""
+    if arguments is None:  # the process is ours
+        # Importing the libraries makes many objects and no garbage. Looking for some costs a fifth of a short run.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     app(arguments, prog_name="prodloss")

@@ -1,7 +1,6 @@
 """Turn ``--jobs``, ``--engine`` and ``--scheduler`` into an engine."""
 
 import logging
-import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
@@ -11,6 +10,7 @@ from prodloss.batch import engines
 from prodloss.cli.flags import check_jobs
 from prodloss.cli.predict import PredictFlags
 from prodloss.errors import InputError, one_of, quoted
+from prodloss.threads import cores
 
 _CONNECT_SECONDS = 10
 
@@ -19,8 +19,7 @@ _CONNECT_SECONDS = 10
 def engine_for(flags: PredictFlags, path: Path | None) -> Iterator[engines.Engine]:
     """Yield the engine, with any cluster that it needs running."""
     name = one_of(flags.engine or ("dask" if flags.scheduler else "joblib"), ("joblib", "dask"), "--engine")
-    cores = os.cpu_count() or 1
-    jobs = cores if check_jobs(flags.jobs) == -1 else flags.jobs
+    jobs = cores() if check_jobs(flags.jobs) == -1 else flags.jobs
     if name == "joblib":
         if flags.scheduler:
             raise InputError("--scheduler is for --engine dask. Leave out one or the other.")
@@ -36,7 +35,7 @@ def engine_for(flags: PredictFlags, path: Path | None) -> Iterator[engines.Engin
     with ExitStack() as stack:
         cluster = flags.scheduler or stack.enter_context(
             LocalCluster(
-                n_workers=jobs or cores,
+                n_workers=jobs or cores(),
                 threads_per_worker=1,
                 host="127.0.0.1",
                 dashboard_address=None,

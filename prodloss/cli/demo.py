@@ -7,7 +7,6 @@ from typing import Annotated
 import typer
 
 from prodloss.cli.flags import InputFlags, IntervalFlags, ModelFlags, Report
-from prodloss.cli.packing import make_workbook
 from prodloss.cli.predict import PredictFlags
 from prodloss.cli.value import ValueFlags
 
@@ -18,6 +17,7 @@ def demo(
 ) -> None:
     """Run the main job on a bundled example of synthetic patients, and leave a report and a workbook."""
     from prodloss import data
+    from prodloss.cli.packing import make_workbook
     from prodloss.cli.predicting import run_predict
 
     print("These patients are synthetic: no row is a real person.\n", file=sys.stderr)

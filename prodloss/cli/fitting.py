@@ -53,7 +53,8 @@ def _refit_stage(
     from prodloss.fitting.refit import FitOptions, refit
 
     options = FitOptions(**_common(flags), recalibrate=own.recalibrate, jobs=check_jobs(own.jobs))
-    result = refit(stage, reading.open(path), ReadOptions.of(reading), modelling.choices(), options)
+    with terminal.progress("Fitting"):
+        result = refit(stage, reading.open(path), ReadOptions.of(reading), modelling.choices(), options)
     _save(result.model, result.card, flags)
     equations = result.regression.equations.items()
     rows = [(name, c.term, f"{c.value:.5g}", f"{c.se:.3g}") for name, e in equations for c in e.coefficients]
@@ -83,7 +84,8 @@ def _fit_value_set(path: Path, flags: FitFlags, own: ValueSetFlags, reading: Fil
         columns=reading.columns,
         prefix=reading.prefix,
     )
-    result = fit_table(reading.open(path, valuations.vocabulary()), flags.output.stem[:200], options)
+    with terminal.progress("Fitting"):
+        result = fit_table(reading.open(path, valuations.vocabulary()), flags.output.stem[:200], options)
     if own.save_draws and result.draws is not None:
         write_table([result.draws], own.save_draws)
     _save(result.instrument, result.card, flags)

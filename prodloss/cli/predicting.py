@@ -62,7 +62,7 @@ def run_predict(
     work = Work(chain, by is None, for_bounds, sampling.level, conformal, groupings)
 
     with engine_for(flags, path) as engine, terminal.progress("Scoring") as on_progress:
-        run = Run(work, parts, engine, flags.strict, on_progress)
+        run = Run(work, parts, engine, flags.strict, on_progress, groupings)
         if by:
             summary = by.table(run.finish().totals["by"], reader, for_bounds, sampling.level)
         else:

@@ -2,11 +2,11 @@
 
 import sys
 import textwrap
-import time
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from shutil import get_terminal_size
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from prodloss.batch.account import Account
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 MOST_ROWS = 60
 """Rows of a result that a terminal is shown."""
 
-_QUIET_SECONDS = 0.5
+_QUIET_SECONDS = 1.0
 
 
 def on_terminal() -> bool:
@@ -81,20 +81,34 @@ def table(
 
 @contextmanager
 def progress(description: str) -> Iterator[Callable[[float], None]]:
-    """Yield a function that takes the share done. A bar appears only on a terminal, and only for long work."""
-    start = time.monotonic()
-    shown: list[Any] = []
+    """Yield a function that takes the share done. A bar appears only on a terminal, and only for long work.
 
-    with ExitStack() as stack:
+    It pulses while there is no share to show: before the first, and during whatever follows the last.
+    """
+    done, finished = [0.0], threading.Event()
 
-        def advance(share: float) -> None:
-            if not shown and share < 1 and sys.stderr.isatty() and time.monotonic() - start > _QUIET_SECONDS:
-                from rich.console import Console
-                from rich.progress import Progress
+    def show() -> None:
+        if finished.wait(_QUIET_SECONDS):
+            return
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
-                bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
-                shown.append((stack.enter_context(bar), bar.add_task(description, total=1)))
-            for bar, task in shown:
-                bar.update(task, completed=share)
+        columns = (description, BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+        console = Console(stderr=True)
+        with Progress(*columns, console=console, transient=True, redirect_stdout=False, redirect_stderr=False) as bar:
+            task = bar.tasks[bar.add_task(description)]
+            while True:
+                task.total, task.completed = (1 if 0 < done[0] < 1 else None), done[0]
+                if finished.wait(0.1):
+                    return
 
+    def advance(share: float) -> None:
+        done[0] = share
+
+    painter = threading.Thread(target=show if sys.stderr.isatty() else None, daemon=True)
+    painter.start()
+    try:
         yield advance
+    finally:
+        finished.set()
+        painter.join()

@@ -30,15 +30,16 @@ def run_value(
     inputs = [path, flags.states, earnings_file(flags), modelling.model, reading.tariff_file]
     check_outputs([to.output, uncertain.save_draws], {".html": to.report}, inputs=inputs)
     sampling, account = uncertain.sampling(), Account()
-    comparison = read_comparison(path, flags, reading, modelling, account)
-    wants_draws = uncertain.intervals or uncertain.save_draws
-    table, draws = comparison.results(account, sampling if wants_draws else None, uncertain.intervals)
-    if uncertain.intervals or to.report:
-        account.add_intervals(sampling)
-    if to.report:
-        from prodloss.reports.valuation_report import write_valuation_report
+    with terminal.progress("Valuing"):
+        comparison = read_comparison(path, flags, reading, modelling, account)
+        wants_draws = uncertain.intervals or uncertain.save_draws
+        table, draws = comparison.results(account, sampling if wants_draws else None, uncertain.intervals)
+        if uncertain.intervals or to.report:
+            account.add_intervals(sampling)
+        if to.report:
+            from prodloss.reports.valuation_report import write_valuation_report
 
-        write_valuation_report(to.report, comparison, sampling, account)
+            write_valuation_report(to.report, comparison, sampling, account)
     if draws is not None and uncertain.save_draws:
         write_table([draws], uncertain.save_draws)
     emit(table, to.output, to.raw_text, _show)

@@ -24,4 +24,6 @@ def workbook(
     """Write the model as a live Excel workbook, with any patients or valuation."""
     from prodloss.cli.packing import make_workbook
 
-    terminal.tell(make_workbook(path, output, reading, flags, modelling, uncertain))
+    with terminal.progress("Writing"):
+        account = make_workbook(path, output, reading, flags, modelling, uncertain)
+    terminal.tell(account)

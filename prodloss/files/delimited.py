@@ -52,6 +52,9 @@ def read_delimited(source: Source, score: HeaderScore, encoding: str | None) -> 
 
 def without_blank_rows(frame: pl.DataFrame) -> pl.DataFrame:
     """Drop the rows that have nothing but spaces in them."""
+    first = frame.to_series()
+    if first.dtype == pl.String and not first.has_nulls() and "!" <= str(first.min()) <= str(first.max()) < "~":
+        return frame  # every row starts with a visible character
     blank = pl.repeat(True, frame.height, eager=True)
     for column in frame:
         blank &= column.str.strip_chars().fill_null("") == "" if column.dtype == pl.String else column.is_null()

@@ -1,6 +1,6 @@
 """Data frames from Python callers, pandas or Polars, seen as tables."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 
+from prodloss.arrays import Array
 from prodloss.errors import InputError
 from prodloss.files.table import SAMPLE_ROWS, Layout, Table, unique_names
 
@@ -49,11 +50,16 @@ class FrameSource:
         label = self.frame.index[position : position + 1].tolist()[0]
         return f"row {label!r}" + ("" if repr(label) == str(position) else f" (position {position})")
 
-    def like(self, results: pl.DataFrame, same_rows: bool = True) -> Frame:
-        """Results as the caller's kind of frame, and on the caller's index if they are for the same rows."""
+    def like(self, results: pl.DataFrame, same_rows: bool = True, arrays: Mapping[str, Array] | None = None) -> Frame:
+        """Results as the caller's kind of frame, and on the caller's index if they are for the same rows.
+
+        ``arrays`` holds some of the columns already, and pandas may take those over without a copy.
+        """
         if isinstance(self.frame, pl.DataFrame):
             return results
-        converted = pd.DataFrame({column.name: _to_pandas(column) for column in results}, copy=False)
+        ready = arrays or {}
+        columns = {c.name: ready[c.name] if c.name in ready else _to_pandas(c) for c in results}
+        converted = pd.DataFrame(columns, copy=False)
         if same_rows:
             converted.index = self.frame.index
         return converted
@@ -81,4 +87,6 @@ def _to_pandas(column: pl.Series) -> Any:
         return column.to_numpy(writable=True)
     if column.dtype.is_integer() and column.dtype != pl.Int64:
         return pd.arrays.IntegerArray(column.fill_null(0).to_numpy().astype(np.int64), column.is_null().to_numpy())
+    if column.dtype == pl.String and column.null_count() == len(column):
+        return pa.nulls(len(column), pa.large_string()).to_pandas()
     return column.to_pandas()

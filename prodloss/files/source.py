@@ -16,7 +16,7 @@ from typing import IO, Any
 from prodloss.errors import InputError, listing, quoted
 from prodloss.files import limits
 
-BLOCK_BYTES = 2 * 1024 * 1024
+BLOCK_BYTES = 3 * 1024 * 1024
 
 TABLE_SUFFIXES = {".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods", ".dta", ".sav", ".zsav"}
 TABLE_SUFFIXES |= {".sas7bdat", ".xpt", ".parquet", ".gz", ".bz2", ".xz", ".zip"}

@@ -5,13 +5,14 @@ import io
 import json
 import re
 from collections.abc import Iterable, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import IO
 
 import polars as pl
 
 from prodloss.errors import InputError, quoted
-from prodloss.files.atomic import replacing
+from prodloss.files.atomic import replacing, start_saving
 
 FORMATS = (".csv", ".tsv", ".xlsx", ".parquet", ".json")
 
@@ -62,8 +63,9 @@ def write_csv(
     raw_text: bool = False,
 ) -> None:
     """Write UTF-8 text. Unless ``raw_text``, a cell that a spreadsheet would run gets a leading apostrophe."""
-    for position, frame in enumerate(frames):
-        if position == 0:
+
+    def write(frame: pl.DataFrame, is_first: bool) -> None:
+        if is_first:
             names = [(headers or {}).get(name, name) for name in frame.columns]
             line = io.StringIO()
             csv.writer(line, delimiter=separator).writerow(names if raw_text else map(_defused_header, names))
@@ -73,6 +75,20 @@ def write_csv(
         buffer = io.BytesIO()
         (frame if raw_text else _defused(frame)).write_csv(buffer, separator=separator, include_header=False)
         file.write(buffer.getbuffer())
+        start_saving(file)
+
+    if not file.seekable():  # a pipe can block for ever, and only the main thread can be interrupted
+        for position, frame in enumerate(frames):
+            write(frame, position == 0)
+        return
+    with ThreadPoolExecutor(1) as writer:  # one chunk is written while the next is scored
+        writing: Future[None] | None = None
+        for frame in frames:
+            if writing:
+                writing.result()
+            writing = writer.submit(write, frame, writing is None)
+        if writing:
+            writing.result()
 
 
 def flattened(frame: pl.DataFrame, keep_nested: bool = False) -> pl.DataFrame:
@@ -95,14 +111,22 @@ def _defused_header(text: str) -> str:
     return f"'{text}" if re.match(_FORMULA, text) and not re.match(_HARMLESS, text) else text
 
 
+def _may_hold_a_formula(column: pl.Series) -> bool:
+    """Every character that starts one sorts before the digits, or between them and the letters."""
+    least = column.min()
+    if least is None or str(least) >= "A" or (str(least) >= "0" and str(column.max()) < ":"):
+        return False
+    return column.str.contains(_FORMULA).any()
+
+
 def _defused(frame: pl.DataFrame) -> pl.DataFrame:
-    suspects = frame.select(pl.col(pl.String).str.contains(_FORMULA).any())
+    suspects = [column.name for column in frame if column.dtype == pl.String and _may_hold_a_formula(column)]
     return frame.with_columns(
         pl.when(cell.str.contains(_FORMULA) & ~cell.str.contains(_HARMLESS))
         .then(pl.lit("'") + cell)
         .otherwise(cell)
         .alias(name)
-        for name, cell in ((column.name, pl.col(column.name)) for column in suspects if column.item())
+        for name, cell in zip(suspects, map(pl.col, suspects), strict=True)
     )
 
 

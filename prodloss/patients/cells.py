@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +47,8 @@ class Parser:
         or `InputError` to stop the run.
     plain : callable, optional
         Which numbers stand for themselves, so that `parse` need not see them.
+    usual : callable, optional
+        The value of each of many texts at once, or NaN for those that `parse` must see.
     labelled : bool
         Whether a value label that cannot be parsed condemns the cell, because the code alone may mislead.
     """
@@ -54,6 +56,7 @@ class Parser:
     parse: Callable[[str], Reading]
     plain: Callable[[Array], Mask] | None = None
     labelled: bool = False
+    usual: Callable[[pl.Series], Array] | None = None
 
 
 @dataclass(frozen=True)
@@ -130,19 +133,29 @@ def read_text(text: str, parser: Parser, labels: Labels | None = None) -> Readin
 
 def read_column(column: pl.Series, parser: Parser, labels: Labels | None = None) -> Cells:
     """Every cell of a column."""
-    values = np.full(len(column), np.nan)
-    rows: Integers | None = None
-    if parser.plain and not labels and (column.dtype.is_numeric() or column.dtype == pl.String):
-        values = _floats(column)
-        rows = np.flatnonzero(~parser.plain(values))
-        column = column.gather(rows)
-    codes, distinct = factorize(column)
-    parsed = texts(distinct)
+    if not (parser.plain and not labels and (column.dtype.is_numeric() or column.dtype == pl.String)):
+        return _read_distinct(column, parser, labels)
+    values = _floats(column)
+    rows = np.flatnonzero(~parser.plain(values))
+    if not len(rows):
+        none = Remarks(column.name, rows, rows, [], [])
+        return Cells(values, none, none, [])
+    rest = _read_distinct(column.gather(rows), parser, labels)
+    values[rows] = rest.values
+    problems, notes = (replace(remarks, rows=rows[remarks.rows]) for remarks in (rest.problems, rest.notes))
+    return Cells(values, problems, notes, rest.parsed)
 
-    meanings = np.full(len(parsed), np.nan)
+
+def _read_distinct(column: pl.Series, parser: Parser, labels: Labels | None) -> Cells:
+    codes, distinct = _encode(column)
+    usual = parser.usual if not labels and distinct.dtype == pl.String else None
+    meanings = usual(distinct) if usual else np.full(len(distinct), np.nan)
+    unusual = np.flatnonzero(np.isnan(meanings))
+    unusual = unusual[distinct.gather(unusual).arg_sort().to_numpy()]
+    parsed = dict(zip(unusual.tolist(), texts(distinct.gather(unusual)), strict=True))
     problems: dict[int, str] = {}
     notes: dict[int, str] = {}
-    for k, text in enumerate(parsed):
+    for k, text in parsed.items():
         try:
             meanings[k], note = read_text(text, parser, labels)
         except BadValueError as error:
@@ -152,35 +165,41 @@ def read_column(column: pl.Series, parser: Parser, labels: Labels | None = None)
         else:
             if note:
                 notes[k] = note
-    if rows is None:
-        values = meanings[codes]
-    else:
-        values[rows] = meanings[codes]
 
     def remarks(reasons: dict[int, str]) -> Remarks:
-        slot = np.full(len(parsed), -1)
+        slot = np.full(len(distinct), -1)
         slot[list(reasons)] = np.arange(len(reasons))
         which = slot[codes if reasons else codes[:0]]
-        hit = np.flatnonzero(which >= 0)
-        where = hit if rows is None else rows[hit]
-        return Remarks(column.name, where, which[hit], list(reasons.values()), [parsed[k] for k in reasons])
+        rows = np.flatnonzero(which >= 0)
+        return Remarks(column.name, rows, which[rows], list(reasons.values()), [parsed[k] for k in reasons])
 
-    return Cells(values, remarks(problems), remarks(notes), parsed)
+    return Cells(meanings.take(codes), remarks(problems), remarks(notes), list(parsed.values()))
 
 
 def factorize(column: pl.Series) -> tuple[Integers, pl.Series]:
-    """A code for each row, and the distinct values that the codes index."""
+    """A code for each row, and the distinct values that the codes index, in order."""
+    codes, distinct = _encode(column)
+    order = distinct.arg_sort()
+    return np.argsort(order.to_numpy()).take(codes), distinct.gather(order)
+
+
+def _encode(column: pl.Series) -> tuple[Integers, pl.Series]:
+    """`factorize`, in an order that can change from run to run."""
     if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Null, pl.Binary):
         column = pl.Series(column.name, texts(column), dtype=pl.String)
     if column.dtype.is_numeric():
         distinct = column.unique().sort(nulls_last=False)
         return distinct.search_sorted(column).to_numpy(), distinct
-    column = column.cast(pl.String).fill_null("")
-    distinct = column.unique().sort()
-    return column.cast(pl.Enum(distinct)).to_physical().to_numpy(), distinct
+    categories, words = pl.Categories.random(), column.cast(pl.String)
+    codes = (words.fill_null("") if words.has_nulls() else words).cast(pl.Categorical(categories))
+    return codes.to_physical().to_numpy(), categories.to_series().alias(column.name)
 
 
 def _floats(column: pl.Series) -> Array:
     if column.dtype == pl.Float32:  # by way of its shortest decimal, so that 0.689 stays 0.689
         column = column.cast(pl.String)
+    elif column.dtype == pl.String and not (whole := column.cast(pl.Int16, strict=False)).has_nulls():
+        column = whole  # which Polars parses three times as fast
+    if column.dtype.is_integer() and not column.has_nulls() and column.dtype != pl.Int128:
+        return column.to_numpy().astype(float)
     return column.cast(pl.Float64, strict=False).to_numpy(writable=True)

@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 from prodloss.errors import InputError
 from prodloss.patients.cells import BadValueError, Parser, Reading
 from prodloss.patients.numbers import bounded, number
@@ -69,7 +71,7 @@ def level_parser(top: int) -> Parser:
             raise BadValueError(f"not a level from 1 to {top}")
         return Reading(level)
 
-    return Parser(parse)
+    return Parser(parse, lambda values: (values >= 1) & (values <= top) & (np.rint(values) == values))
 
 
 def state_parser(top: int) -> Parser:

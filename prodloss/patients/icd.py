@@ -3,7 +3,11 @@
 import re
 from functools import cache, lru_cache
 
+import numpy as np
+import polars as pl
+
 from prodloss import data
+from prodloss.arrays import Array
 from prodloss.chain.names import CASE_MIX, N_GROUPS
 from prodloss.patients.cells import BadValueError, Parser, Reading
 from prodloss.patients.numbers import number
@@ -21,6 +25,7 @@ MATCHES = {
 MATCH_BASE = 64
 """A diagnosis is read as one number: its group, plus this times its position in `MATCHES`."""
 
+_MATCH_ORDER = tuple(MATCHES)
 _CODE = re.compile(r"(?<![A-Z0-9])([A-Z]) ?([0-9][0-9A-Z])(?:[0-9A-Z]{1,4}|[.,][0-9A-Z]{0,4})?(?![A-Z0-9])")
 _ICD9 = re.compile(r"\d{3}([.,]\d{0,2}|\d{1,2})?(?![\dA-Z])|\d{1,2}[.,]\d{1,2}$|E[89]\d\d[.,]\d")
 _US_ONLY = {"C4A", "C7A", "C7B", "D3A", "D78", "E08", "E09", "E36", "G89", "I16", "I1A", "I5A", "J4A", "K68"}
@@ -48,7 +53,7 @@ def group_names() -> list[str]:
 
 
 def _reading(group: int, match: str, note: str = "") -> Reading:
-    return Reading(group + MATCH_BASE * list(MATCHES).index(match), note)
+    return Reading(group + MATCH_BASE * _MATCH_ORDER.index(match), note)
 
 
 @lru_cache(maxsize=50_000)
@@ -82,6 +87,19 @@ def parse_code(text: str) -> Reading:
     return _reading(group, match, "several codes; the first was used" if len(codes) > 1 else "")
 
 
+@cache
+def _grouped_categories() -> tuple[pl.Enum, pl.Series]:
+    values = {code: _reading(group, match).value for code, (group, match) in categories().items() if group is not None}
+    return pl.Enum(list(values)), pl.Series(list(values.values()), dtype=pl.Float64)
+
+
+def _usual_codes(codes: pl.Series) -> Array:
+    """`parse_code` for the thousands of codes in a file that are written in the standard way."""
+    grouped, values = _grouped_categories()
+    found = values.gather(codes.str.slice(0, 3).cast(grouped, strict=False).to_physical()).to_numpy()
+    return np.where(codes.str.contains(r"^...\.?[0-9X]?[0-9]?$").to_numpy(), found, np.nan)
+
+
 def parse_group(text: str) -> Reading:
     """A group given by its number."""
     if text.casefold() == "all":
@@ -92,4 +110,4 @@ def parse_group(text: str) -> Reading:
     return _reading(int(value), "given")
 
 
-ICD_PARSERS = {"icd10": Parser(parse_code), "icd_group": Parser(parse_group)}
+ICD_PARSERS = {"icd10": Parser(parse_code, usual=_usual_codes), "icd_group": Parser(parse_group)}

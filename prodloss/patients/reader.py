@@ -22,6 +22,7 @@ from prodloss.patients.numbers import SF_PARSERS, non_negative
 from prodloss.patients.options import FLAGS, ReadOptions
 from prodloss.patients.tally import Tally
 from prodloss.patients.tariffs import OtherTariff
+from prodloss.threads import spread
 
 _BODY_WEIGHTS = (35, 200)
 
@@ -109,10 +110,12 @@ class PatientReader:
 
     def read(self, frame: pl.DataFrame) -> Patients:
         """Read one chunk."""
-        cells = {
-            role: read_column(frame.get_column(column), self._parser(role), self.layout.labels.get(column))
-            for role, column in self.columns.items()
-        }
+
+        def read_role(role: str) -> Cells:
+            column = self.columns[role]
+            return read_column(frame.get_column(column), self._parser(role), self.layout.labels.get(column))
+
+        cells = dict(zip(self.columns, spread(read_role, self.columns, frame.height), strict=True))
         values = {role: np.full(frame.height, reading.value) for role, reading in self.filled.items()}
         values |= {role: read.values for role, read in cells.items()}
         everyone = np.ones(frame.height, dtype=bool)
@@ -123,7 +126,9 @@ class PatientReader:
         group = match = None
         undiagnosed = np.empty(0, dtype=np.intp)
         if (diagnosis := values.get("icd10", values.get("icd_group"))) is not None:
-            match, group = np.divmod(np.fmax(diagnosis, 0).astype(np.int16), MATCH_BASE)
+            packed = np.fmax(diagnosis, 0).astype(np.int16)
+            match = packed // MATCH_BASE
+            group = packed - match * MATCH_BASE
             undiagnosed = np.flatnonzero(np.isnan(diagnosis))
         weight = values.get("weight", np.broadcast_to(1.0, frame.height))
         problems = [read.problems for read in cells.values()]
@@ -305,7 +310,7 @@ class PatientReader:
         levels = [cells[dimension] for dimension in DIMENSIONS if dimension in cells]
         zeros = [read.problems.rows_with(eq5d.ZERO_LEVEL) for read in levels]
         evidence["level 0"] = len(np.unique(np.concatenate(zeros))) if zeros else 0
-        evidence["top level"] = any((read.values == self.top).any() for read in levels)
+        evidence["top level"] = any(self.top in read.values for read in levels)
         if self.tariff:
             index = cells["eq5d_index"].parsed if "eq5d_index" in cells else [str(self.options.fill["eq5d_index"])]
             evidence.update(self.tariff.evidence(index))

@@ -34,15 +34,17 @@ def health_variables(levels: list[Array], top: int) -> dict[str, Array]:
     crosswalk, and its index is the expected UK value. A row with a NaN gets arbitrary values.
     """
     expected, index = _tables(top)
-    position = np.zeros(len(levels[0]), dtype=np.intp)
-    variables = {}
-    for dimension, answers, by_answer in zip(DIMENSIONS, levels, expected, strict=True):
-        steps = np.fmax(answers, 1).astype(np.intp)
-        steps -= 1
+    position = levels[0].copy()
+    for answers in levels[1:]:
         position *= top
-        position += steps
-        variables[dimension] = by_answer[steps]
-    return variables | {"eq5d_index": index[position]}
+        position += answers
+    position -= sum(top**place for place in range(5))  # 11111 comes first
+    variables = {"eq5d_index": index.take(np.fmax(position, 0, out=position).astype(np.intp))}
+    if top == 5:
+        levels = [
+            row.take(np.fmax(answers, 1).astype(np.intp) - 1) for row, answers in zip(expected, levels, strict=True)
+        ]
+    return dict(zip(DIMENSIONS, levels, strict=True)) | variables
 
 
 def answers(variables: Mapping[str, Array], top: int) -> Array:

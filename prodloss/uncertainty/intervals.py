@@ -1,7 +1,8 @@
 """Percentile intervals over coefficient draws. They bound an expected value, not what one person will do."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,12 +30,27 @@ def row_bounds(drawn: Chain, people: People, level: float, outcomes: list[str]) 
     return {name: values[kind] for name, values in bounds.items()}
 
 
-def group_sums(drawn: Chain, people: People, group: Integers, weight: Array) -> Iterator[tuple[int, Array]]:
+class Members(NamedTuple):
+    """People, with the group that each counts in and their weight there."""
+
+    people: People
+    group: Integers
+    weight: Array
+
+    @classmethod
+    def pooled(cls, parts: Sequence["Members"]) -> "Members":
+        """All of them in the order of their groups, with those who are alike as one person of their total weight."""
+        people, groups, weights = zip(*parts, strict=True)
+        everyone, group = People.concatenate(list(people)), np.concatenate(groups)
+        examples, kind = everyone.distinct(within=group)
+        return cls(everyone[examples], group[examples], np.bincount(kind, np.concatenate(weights)).astype(float))
+
+
+def group_sums(drawn: Chain, parts: Sequence[Members]) -> Iterator[tuple[int, Array]]:
     """Each group, in order, with its weighted sum of every outcome in every draw: shape (outcomes, draws)."""
-    examples, kind = people.distinct(within=group)
-    group, weight = group[examples], np.bincount(kind, weight).astype(float)
+    people, group, weight = Members.pooled(parts)
     current, total = None, np.empty(0)
-    for rows, results in drawn.blocks(people[examples]):
+    for rows, results in drawn.blocks(people):
         groups, weights = group[rows], weight[rows]
         edges = [0, *(np.flatnonzero(groups[1:] != groups[:-1]) + 1), len(groups)]
         for start, stop in pairwise(edges):

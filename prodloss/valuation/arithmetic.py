@@ -10,7 +10,7 @@ from prodloss.chain.chain import Chain
 from prodloss.chain.names import WORKING_AGES, WORKING_DAYS
 from prodloss.chain.people import People
 from prodloss.errors import InputError
-from prodloss.uncertainty.intervals import group_sums
+from prodloss.uncertainty.intervals import Members, group_sums
 from prodloss.valuation.settings import Settings
 from prodloss.valuation.trace import Arm, Spells
 
@@ -131,6 +131,6 @@ def _pay_of_exits(outcome: str, people: People, time: Array, shares: Array, chai
     alike, kind = people.distinct(within=stratum)
     net = np.bincount(kind, np.maximum(shares, 0)) - np.bincount(kind, np.maximum(-shares, 0))
     total, position = np.zeros(chain.draws), chain.outcomes(people).index(outcome)
-    for group, sums in group_sums(chain, people[alike], stratum[alike], net.astype(float)):
+    for group, sums in group_sums(chain, [Members(people[alike], stratum[alike], net.astype(float))]):
         total += np.maximum(sums[position], 0) * pay[group]
     return total

@@ -1,7 +1,16 @@
 """What each way of typing a value means. Every case goes through a real file."""
 
-import pytest
+from dataclasses import replace
 
+import numpy as np
+import polars as pl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from prodloss.patients import tally
+from prodloss.patients.cells import read_column
+from prodloss.patients.icd import ICD_PARSERS
 from support import DIMENSIONS, by_hand, person
 
 DAYS = by_hand()["days_off"]
@@ -208,3 +217,11 @@ def test_weights(run, write, weight, used):
 def test_a_mark_before_three_digits_is_read_only_if_it_is_the_files_decimal_mark(run, write, age, weight, used):
     text = f"eq5d_state;age;sex;icd10;weight\n21221;{age};F;M54;{weight}\n21221;45;F;M54;1\n"
     assert run("predict", write(text), "--by", "sex").table.n[0] == 1 + used
+
+
+@given(st.lists(st.from_regex(r"[A-Za-z ]\d\d\.?[0-9X*]{0,3}(\.\d)?\n?", fullmatch=True), min_size=1, max_size=30))
+def test_reading_codes_all_at_once_agrees_with_reading_each(codes):
+    column, parser = pl.Series("icd10", codes), ICD_PARSERS["icd10"]
+    quick, careful = read_column(column, parser), read_column(column, replace(parser, usual=None))
+    assert np.array_equal(quick.values, careful.values, equal_nan=True)
+    assert tally.as_text([quick.problems], len(codes), "").equals(tally.as_text([careful.problems], len(codes), ""))

@@ -2,6 +2,8 @@
 
 import json
 import os
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
@@ -54,8 +56,10 @@ class Document(Record):
             return cls.model_validate(content)
         except ValidationError as error:
             first = error.errors()[0]
-            place = quoted(".".join(map(str, first["loc"])) or "the top level", 200)
+            place = quoted(".".join(_keys_in(content, first["loc"])) or "the top level", 200)
             cause = first["msg"].removeprefix("Value error, ")
+            if first["type"] == "string_pattern_mismatch":
+                cause = f"write it in lower case and without punctuation ({cause.lower()})"
             raise ModelFileError(
                 f"{where} is damaged at {place}: {cause}. Mend that entry, or restore the file from its source."
             ) from None
@@ -68,6 +72,16 @@ class Document(Record):
         """Write the file whole, or not at all."""
         with replacing(Path(path)) as partial:
             partial.write_text(self.to_json(), encoding="utf-8", newline="\n")
+
+
+def _keys_in(content: Any, location: Sequence[str | int]) -> Iterator[str]:
+    """The keys that lead to an error. Pydantic puts among them the tag of a union, which is a value in the file."""
+    for key in location:
+        if isinstance(content, dict) and key not in content and key in content.values():
+            continue
+        yield str(key)
+        with suppress(KeyError, IndexError, TypeError):
+            content = content[key]
 
 
 def _read_json(path: Path, where: str) -> Any:

@@ -18,6 +18,7 @@ pytestmark = pytest.mark.downloads
 
 UV = [sys.executable, "-m", "uv"]
 OUTSIDE = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
+OUTSIDE.setdefault("UV_SYSTEM_CERTS", "1")  # trust what the system trusts, as pip does
 
 
 def call(*command, cwd):

@@ -26,7 +26,7 @@ FLAGS = {
     "workbook": SHARED_FLAGS.replace("--raw-text", "--comparator --states --earnings"),
     "fit": """--output -o --outcome --cluster --recalibrate --strict --jobs --column --prefix --sheet --encoding --state
         --index --age --sex --icd --icd-group --sex-codes --eq5d --tariff --health --extrapolate --model --off-sick
-        --employment --adjust --form --link --covariate --prior --draws --seed --save-draws --level""",
+        --employment --adjust --form --link --covariate --unbounded --prior --draws --seed --save-draws --level""",
     "score": """--instrument --state --rescale --impute --output -o --strict --raw-text --list --check --export --method
         --average --duration --population --modified --column --prefix --sheet --encoding""",
     "validate": "--model",
@@ -72,7 +72,7 @@ PYTHON = {
     "fitting.TruncatedNegativeBinomial": "* on_failure",
     "fitting.TwoPartDays": "* on_failure",
     "fitting.fit_value_set": """valuations form * name outcome cluster link covariate prior draws seed confidence_level
-        columns prefix on_invalid""",
+        unbounded columns prefix on_invalid""",
     "fitting.ValueSetFit": "instrument model_card draws",
 }
 """Each name under ``prodloss``, with its arguments: in order, and then after * by keyword."""

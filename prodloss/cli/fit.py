@@ -35,6 +35,7 @@ class ValueSetFlags:
     covariate: Annotated[
         list[str] | None, flag(_VALUE_SET, "COLUMN", "Annexe B's models 6 to 9: a characteristic. Repeatable.")
     ] = None
+    unbounded: Annotated[bool, flag(_VALUE_SET, None, "Take TTO values from -39 to 1.", "--unbounded")] = False
     prior: Annotated[str | None, flag(_VALUE_SET, "NAME|FILE.json", "Navarra: priors from an earlier fit.")] = None
     draws: Annotated[int, flag(_VALUE_SET, "N", "Navarra: draws from each of four chains.")] = 1000
     seed: Annotated[int, flag(_VALUE_SET, "N", "Navarra: the sampler's seed.")] = 0

@@ -70,14 +70,14 @@ def _fit_value_set(path: Path, flags: FitFlags, own: ValueSetFlags, reading: Fil
     from prodloss.fitting.value_sets import card, valuations
     from prodloss.fitting.value_sets.fit import ValueSetOptions, fit_table
 
-    if own.save_draws and not own.form.lower().startswith("navarra"):
-        raise InputError("--save-draws writes a Bayesian fit's draws. Leave it out, or choose a navarra --form.")
     options = ValueSetOptions(
         **_common(flags),
         form=own.form,
         link=own.link,
         covariates=own.covariate or (),
+        unbounded=own.unbounded,
         prior=own.prior,
+        keep_draws=bool(own.save_draws),
         draws=own.draws,
         seed=own.seed,
         level=own.level,
@@ -85,7 +85,7 @@ def _fit_value_set(path: Path, flags: FitFlags, own: ValueSetFlags, reading: Fil
         prefix=reading.prefix,
     )
     with terminal.progress("Fitting"):
-        result = fit_table(reading.open(path, valuations.vocabulary()), flags.output.stem[:200], options)
+        result = fit_table(reading.open(path, valuations.vocabulary()), flags.output.stem, options)
     if own.save_draws and result.draws is not None:
         write_table([result.draws], own.save_draws)
     _save(result.instrument, result.card, flags)

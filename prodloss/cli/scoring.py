@@ -56,7 +56,7 @@ def _instrument(flags: ScoreFlags, chooser: ChooserFlags) -> Instrument | None:
     if flags.instrument and wanted:
         raise InputError(f"--instrument and --{next(iter(wanted))} both pick the instrument. Give one of them.")
     if not flags.instrument and not wanted:
-        if flags.list_all:
+        if flags.list_all and not flags.rescale:
             return None
         raise InputError(
             "name an instrument with --instrument, such as mvh-a1 for the UK EQ-5D-3L tariff. "
@@ -80,13 +80,15 @@ def _score(path: Path | None, work: InstrumentWork, flags: ScoreFlags, reading: 
     if path:
         account.add_reading(run.reader, run.tally, run.remarks.values())
         account.add_rows(run.tally, "have a score")
+    else:
+        account.warnings += work.instrument.doubts()
 
 
 def _one_state(state: str | None, work: InstrumentWork) -> tuple[Table, AnswerReader]:
     table = Table.of_frame("the state", pl.DataFrame({STATE: [state]}))
     reader = AnswerReader(table.layout, work.instrument)
-    for _, reason in work.score(table.whole(), reader).tally.problems:
-        raise InputError(f"--state {quoted(state)}: {reason}. {instrument_views.how_to_write(work.instrument)}")
+    if reasons := [reason for _, reason in work.score(table.whole(), reader).tally.problems]:
+        raise InputError(f"--state {quoted(state)}: {reasons[0]}. {instrument_views.how_to_write(work.instrument)}")
     return table, reader
 
 
@@ -97,4 +99,4 @@ def _describe(instrument: Instrument, flags: ScoreFlags, account: Account) -> No
         rule = "takes the mean of its scale's others, if over half were answered" if flags.impute else None
         account.add("Missing", f"A blank item {rule or 'leaves its scale empty; --impute fills it'}.")
     if flags.rescale:
-        account.add("Rescaled", "The best levels score 1 and the worst 0, so 0 is not death.")
+        account.add("Rescaled", "The best levels score 1 and the worst 0, whatever death scores.")

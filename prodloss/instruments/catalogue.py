@@ -45,8 +45,9 @@ def load_instrument(instrument: InstrumentLike) -> Instrument:
         return instrument
     if isinstance(instrument, Mapping):
         return Instrument.of_content(dict(instrument), "the instrument")
-    if not isinstance(instrument, str):
+    if isinstance(instrument, os.PathLike):
         return Instrument.load(instrument)
+    instrument = str(instrument)
     if name := _bundled_name(instrument):
         return bundled(name)
     if instrument.lower().endswith(".json") or os.path.exists(instrument):  # noqa: PTH110, since it never raises

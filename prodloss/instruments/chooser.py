@@ -38,7 +38,7 @@ def choose_tariff(
     wanted = {
         name: one_of("-".join(str(text).split()), dict.fromkeys(t.properties[name] for t in tariffs), f"--{name}")
         for name, text in asked.items()
-    } | {"modified": "yes" if modified else "no"}
+    } | {"modified": one_of({True: "yes", False: "no"}.get(modified, modified), ("yes", "no"), "modified")}
 
     def differences(tariff: Instrument) -> list[str]:
         return [f"{name} {found}" for name, found in tariff.properties.items() if found != wanted[name]]

@@ -12,7 +12,7 @@ import polars as pl
 from prodloss.arrays import Array, Mask
 from prodloss.errors import InputError, quoted
 from prodloss.instruments.dimensions import Dimension, States, count_states, every_state, written
-from prodloss.instruments.forms import Additive, Crosswalk, Linked, LookUp, Scales
+from prodloss.instruments.forms import Crosswalk, Linked, LookUp, Scales
 from prodloss.instruments.instrument import Instrument
 
 ALL_PAIRS_UP_TO = 25_000
@@ -95,7 +95,7 @@ def _contexts(instrument: Instrument, axis: int) -> States:
     form, dimensions = instrument.scoring, instrument.dimensions
     curved = isinstance(form, Linked) and len(form.polynomial or ()) > 2
     anywhere = curved or instrument.rules or isinstance(form, LookUp | Crosswalk)
-    counting = [t for t in form.terms if t.counts_dimensions] if isinstance(form, Additive | Linked) else []
+    counting = [term for term in instrument.terms if term.counts_dimensions]
     contexts: States = np.zeros((1, len(dimensions)), dtype=np.int8)
     for other, dimension in enumerate(dimensions):
         if other == axis or not (anywhere or counting):

@@ -41,7 +41,7 @@ class Dimension(Record):
 
     name: Name
     levels: Annotated[list[Code], Field(min_length=2, max_length=100)]
-    labels: list[Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9]{0,15}$")]] = Field(default_factory=list)
+    labels: list[Annotated[str, Field(min_length=1, max_length=200)]] = Field(default_factory=list)
     headers: list[str] = Field(default_factory=list)
     ordered: bool = True
     several: bool = False
@@ -51,6 +51,8 @@ class Dimension(Record):
     def _check(self) -> Self:
         if len(set(self.levels)) < len(self.levels):
             raise ValueError("a level is listed twice")
+        if not all(label[0].isalpha() for label in self.labels):
+            raise ValueError("each label must start with a letter, so that it cannot be taken for a code")
         if self.labels and not len({label.casefold() for label in self.labels}) == len(self.labels) == len(self.levels):
             raise ValueError("labels must give each level one name of its own")
         return self

@@ -10,8 +10,8 @@ from prodloss.chain.names import DIMENSIONS
 from prodloss.documents import Document, Record
 from prodloss.errors import InputError, quoted
 from prodloss.instruments.dimensions import BLANK, Code, Dimension, Dimensions, States, count_states, every_state, shape
-from prodloss.instruments.forms import MOST_TABULATED, Form, Scales
-from prodloss.instruments.terms import Estimate, Number
+from prodloss.instruments.forms import MOST_TABULATED, Additive, Form, Linked, Multiplicative, Scales
+from prodloss.instruments.terms import Estimate, Number, Term
 
 SCORE = "score"
 
@@ -63,8 +63,8 @@ class Instrument(Document):
     @model_validator(mode="after")
     def _check(self) -> Self:
         levels = {dimension.name: dimension.levels for dimension in self.dimensions}
-        if len(levels) < len(self.dimensions) or "state" in levels:
-            raise ValueError('each dimension needs a name of its own, other than "state"')
+        if len({name.replace("_", "") for name in (*levels, "state")}) <= len(self.dimensions):
+            raise ValueError('each dimension needs a name of its own, in more than its underscores, and not "state"')
         self.scoring.check(self.dimensions)
         for name, level in (pair for rule in self.rules for pair in rule.when.items()):
             if name not in levels or level not in (None, *levels[name]):
@@ -99,9 +99,28 @@ class Instrument(Document):
     @property
     def first_gap(self) -> str | None:
         """The first key whose weight is null, if any is."""
-        content = dict(self.scoring)
-        gaps = [name for name, weights in content.get("weights", {}).items() if None in weights]
-        return next(iter(gaps + [key for key in ("start", "scale", "offset") if content.get(key, 0) is None]), None)
+        form = self.scoring
+        if not isinstance(form, Additive | Linked | Multiplicative):
+            return None
+        constants = (
+            {"scale": form.scale, "offset": form.offset} if isinstance(form, Multiplicative) else {"start": form.start}
+        )
+        numbers = form.weights | {key: [value] for key, value in constants.items()}
+        return next((key for key, values in numbers.items() if None in values), None)
+
+    @property
+    def terms(self) -> list[Term]:
+        """The terms of an additive or a linked form. Other forms have none."""
+        return self.scoring.terms if isinstance(self.scoring, Additive | Linked) else []
+
+    def doubts(self) -> list[str]:
+        """What deserves a warning in a file that is valid."""
+        if isinstance(self.scoring, Scales) or not np.less(*self._ends()):
+            return []
+        return [
+            f"{quoted(self.name)} scores its worst levels above its best. Check that levels run from best to worst, "
+            "that decrements are negative, and that higher values are better."
+        ]
 
     def require_weights(self) -> None:
         """Refuse an instrument that has levels and no weights."""

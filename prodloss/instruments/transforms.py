@@ -24,7 +24,7 @@ def tto_value(
     >>> tto_value([7.5, 9.75], [False, True]), tto_value(9.75, True, bounded=False).item()
     (array([ 0.75 , -0.975]), -39.0)
     """
-    years, worse = np.broadcast_arrays(np.asarray(years_in_full_health, dtype=float), np.asarray(worse_than_dead))
+    years, worse = _numbers(years_in_full_health, worse_than_dead)
     if not horizon > 0:
         raise InputError(f"horizon cannot be {horizon}. Give the years that the state was imagined to last.")
     _refuse((years < 0) | (years > horizon), years, f"years_in_full_health must be from 0 to {horizon:g}")
@@ -41,7 +41,9 @@ def rescale_vas(rating: ArrayLike, full_health: ArrayLike, dead: ArrayLike) -> A
     >>> rescale_vas([55, 0], full_health=100, dead=10).round(3)
     array([ 0.5  , -0.111])
     """
-    rated, top, bottom = np.broadcast_arrays(*(np.asarray(x, dtype=float) for x in (rating, full_health, dead)))
+    rated, top, bottom = _numbers(rating, full_health, dead)
+    for ratings in (rated, top, bottom):
+        _refuse((ratings < 0) | (ratings > 100), ratings, "a rating must be from 0 to 100, or NaN if it is missing")
     _refuse(top <= bottom, top, "full_health must be rated above dead; leave out people for whom it is not")
     return np.asarray((rated - bottom) / (top - bottom))
 
@@ -55,7 +57,7 @@ def vas_to_tto(vas: ArrayLike, average: str = "mean") -> Array:
     >>> vas_to_tto(0.5).item()
     0.466
     """
-    values = np.asarray(vas, dtype=float)
+    (values,) = _numbers(vas)
     _refuse(np.abs(values) > 1, values, "vas must be from -1 to 1, as rescale_vas gives it")
     form = bundled(_CONVERTED_TARIFFS[one_of(average, _CONVERTED_TARIFFS, "average")]).scoring
     assert isinstance(form, Linked)
@@ -71,10 +73,10 @@ def modify_over_60s(values: ArrayLike, states: ArrayLike, ages: ArrayLike) -> Ar
     >>> modify_over_60s([-0.6, 0.2, 0.0, 0.4], ["33333"] * 4, [70, 65, 30, 40]).round(3) + 0
     array([0. , 0.2, 0. , 0.4])
     """
-    given, names, years = np.asarray(values, dtype=float), np.asarray(states).astype(str), np.asarray(ages, dtype=float)
+    (given,), names, (years,) = _numbers(values), np.asarray(states).astype(str), _numbers(ages)
     if not (given.ndim == 1 and given.shape == names.shape == years.shape):
         raise InputError("values, states and ages must be lists of one length. Give one of each for every valuation.")
-    _refuse(np.isnan(years) & ~np.isnan(given), years, "every valuation needs an age")
+    _refuse(~((years >= 0) & (years <= 120)) & ~np.isnan(given), years, "every valuation needs an age in years")
     older, modified = years >= _OLDER_FROM, given.copy()
     for state in np.unique(names[older & (given < 0)]):
         here = (names == state) & ~np.isnan(given)
@@ -87,6 +89,13 @@ def modify_over_60s(values: ArrayLike, states: ArrayLike, ages: ArrayLike) -> Ar
         moved = here & older & (given < 0)
         modified[moved] = young.mean() + young.std(ddof=1) * (given[moved] - old.mean()) / old.std(ddof=1)
     return modified
+
+
+def _numbers(*arguments: ArrayLike) -> tuple[Array, ...]:
+    try:
+        return tuple(np.broadcast_arrays(*(np.asarray(argument, dtype=float) for argument in arguments)))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"give numbers, or lists of numbers that have one length ({error}).") from None
 
 
 def _refuse(wrong: Mask, values: Array, requirement: str) -> None:

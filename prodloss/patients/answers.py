@@ -46,7 +46,7 @@ def vocabulary(instrument: Instrument, others: Iterable[Role] = (), other_header
         state = role(STATE, "health state", "profile", *own)
         dimensions = [role(d.name, *(d.headers if other_headers else ())) for d in instrument.dimensions]
     names = (dimension.name for dimension in dimensions)
-    return Vocabulary([state, *dimensions, *others], names, f"{instrument.name} {instrument.system}")
+    return Vocabulary([state, *dimensions, *others], names, instrument.system or instrument.name)
 
 
 class AnswerReader:
@@ -96,7 +96,16 @@ class AnswerReader:
 
     def findings(self, tally: Tally) -> tuple[list[str], list[str]]:
         """What was assumed, and what deserves a warning, now that the whole table has been seen."""
-        seen, warnings = tally.evidence, []
+        seen, warnings = tally.evidence, self.instrument.doubts()
+        absent = [
+            d.name for d in self.instrument.dimensions if d.name not in self.columns and STATE not in self.columns
+        ]
+        assumptions = [f"No column holds item {name}, so what needs it is empty." for name in absent]
+        if over := [c for name, c in self.columns.items() if seen[f"one over in {name}"] >= max(3, tally.rows / 20)]:
+            warnings.append(
+                f"{listing(over)} often had a level beyond the last. If the data are from a version with more levels, "
+                "the rows that were scored are wrong too."
+            )
         if zeros := [c for name, c in self.columns.items() if seen[f"0 in {name}"] and not seen[f"top of {name}"]]:
             warnings.append(
                 f"{listing(zeros)} had a 0 and never the top level. If levels are numbered from 0 there, every score "
@@ -116,7 +125,7 @@ class AnswerReader:
             )
         if self.instrument.eq5d_levels == 5 and tally.rows >= _ENOUGH_ROWS and not seen["above level 3"]:
             warnings.append("nobody is above level 3. If the data are EQ-5D-3L, use a three-level tariff, as mvh-a1.")
-        return [], warnings
+        return assumptions, warnings
 
     def sources(self) -> dict[str, str]:
         """Where each role's values came from, for the account of a run."""
@@ -138,14 +147,22 @@ class AnswerReader:
         return self.finder.missing(f"answers to {subject}", (), remedy)
 
     def _check_version(self) -> None:
-        if top := self.instrument.eq5d_levels:
-            for name, column in self.columns.items():
-                if names_version(self.layout.headers[column], 8 - top) and name not in self.finder.explicit:
-                    raise InputError(
-                        f"the header {quoted(column)} says that the data are EQ-5D-{8 - top}L, and "
-                        f"{quoted(self.instrument.name)} is for {top}L. Use {'van-hout-uk' if top == 3 else 'mvh-a1'}, "
-                        f"or if the header is wrong, name it with --column {name}=HEADER."
-                    )
+        """Refuse a column that says, before any row is read, that it is from the other EQ-5D."""
+        if not (top := self.instrument.eq5d_levels):
+            return
+        other, parser = 8 - top, levels.level_parser(self.instrument.dimensions[0], self.instrument)
+        for name, column in self.columns.items():
+            labels = pl.Series(list(self.layout.labels.get(column, {}).values()), dtype=pl.String)
+            claim = (
+                f"that the data are EQ-5D-{other}L, and {quoted(self.instrument.name)} is for {top}L. "
+                f"Use {'van-hout-uk' if other == 5 else 'a three-level tariff, such as mvh-a1'}"
+            )
+            if name != STATE and eq5d.OTHER_VERSION in read_column(labels, parser).problems.reasons:
+                raise InputError(f"the value labels of {quoted(column)} say {claim}.")
+            if names_version(self.layout.headers[column], other) and name not in self.finder.explicit:
+                raise InputError(
+                    f"the header {quoted(column)} says {claim}. If it is wrong, name it with --column {name}=HEADER."
+                )
 
     def _read_levels(self, column: pl.Series, dimension: Dimension) -> tuple[Array, Remarks]:
         labels = self.layout.labels.get(column.name, {})
@@ -159,7 +176,7 @@ class AnswerReader:
         meanings = [[*blank, BLANK]]
 
         def parse(text: str) -> Reading:
-            name = _SAME_NAMES.get(text.casefold(), text.casefold())
+            name = text.casefold() if text.casefold() in names else _SAME_NAMES.get(text.casefold(), "")
             if name in _SAME_NAMES.values() and name not in names:
                 raise BadValueError(f"the instrument has no value for being {name}")
             meanings.append([*blank, names.index(name)] if name in names else [*read(text), BLANK])
@@ -177,4 +194,10 @@ class AnswerReader:
         evidence["above level 3"] = int((states > 2).any())
         for dimension, answers in zip(self.instrument.dimensions, states.T, strict=True):
             evidence[f"top of {dimension.name}"] = int((answers == np.argmax(dimension.levels)).any())
+        beyond = {
+            d.name: str(max(d.levels) + 1) for d in self.instrument.dimensions if max(d.levels) != 8
+        }  # 9 is missing
+        for name, remarks in zip(self.columns, problems, strict=True):
+            is_beyond = np.array([value == beyond.get(name) for value in remarks.values], dtype=bool)
+            evidence[f"one over in {name}"] = 0 if self.instrument.eq5d_levels else int(is_beyond[remarks.which].sum())
         return evidence

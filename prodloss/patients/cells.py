@@ -29,6 +29,10 @@ class BadValueError(ValueError):
     """A cell that cannot be used. The message is the reason, and the same for all cells of its kind."""
 
 
+class MisleadingCodeError(BadValueError):
+    """Words that show the cell to be unusable, even if they are the label of a code that looks sound."""
+
+
 class Reading(NamedTuple):
     """What a cell means, and anything that was assumed to say so."""
 
@@ -122,8 +126,8 @@ def read_text(text: str, parser: Parser, labels: Labels | None = None) -> Readin
             raise BadValueError(MISSING)
         try:
             return parser.parse(label)
-        except BadValueError:
-            if parser.labelled:
+        except BadValueError as error:
+            if parser.labelled or isinstance(error, MisleadingCodeError):
                 raise
     text = tidy(text)
     if text.casefold() in _MISSING_MARKS:

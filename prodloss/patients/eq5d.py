@@ -5,13 +5,13 @@ import re
 import numpy as np
 
 from prodloss.errors import InputError
-from prodloss.patients.cells import BadValueError, Parser, Reading
+from prodloss.patients.cells import BadValueError, MisleadingCodeError, Parser, Reading
 from prodloss.patients.numbers import bounded, number
 
 ZERO_LEVEL = "0 is not a level; levels start at 1"
 OTHER_VERSION = "an answer on the other version of the EQ-5D"
 
-_NUMBERED = re.compile(r"(?:level ?)?\[?(\d)(?:[.,]0+)?\]?(?:[ .:=)-]+([a-z].*))?")
+_NUMBERED = re.compile(r"(?:level ?)?\[?(\d)(?:[.,]0+)?\]?(?:[ .:=)-]+(?!(?:or|to|and) )([a-z].*))?")
 _STATE = re.compile(r"[(\[]?(\d)[ ,;/_.-]*(\d)[ ,;/_.-]*(\d)[ ,;/_.-]*(\d)[ ,;/_.-]*(\d)(?:[.,]0+)?[)\]]?", re.ASCII)
 _SEVERITY = [
     (re.compile(rf"\b({words})\b"), {3: three, 5: five})
@@ -67,6 +67,8 @@ def level_parser(top: int) -> Parser:
             )
         if numbered:
             return Reading(int(numbered[1]))
+        if level is None and top == 5 and re.search(r"\bsome\b", text):
+            raise MisleadingCodeError(OTHER_VERSION)
         if level is None:
             raise BadValueError(f"not a level from 1 to {top}")
         return Reading(level)

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 
 from prodloss.chain.names import DIMENSIONS, SF_SCORES, Health
 from prodloss.errors import InputError, listing, one_of, quoted
@@ -52,7 +53,8 @@ def key(header: str) -> str:
 
 def names_version(header: str, top: int) -> bool:
     """Whether a header names the EQ-5D that has ``top`` levels."""
-    return any(match[1] == str(top) for match in _EQ5D.finditer(header))
+    alone = re.search(rf"(?<!\d){top}l(?![a-z])", header, re.IGNORECASE)
+    return bool(alone) or any(match[1] == str(top) for match in _EQ5D.finditer(header))
 
 
 def _as_typed(affix: Words, header: str) -> str:
@@ -105,6 +107,12 @@ class Vocabulary:
                 if role := self._spellings.get(spelling):
                     return _Match(role, column, parts[:start] + parts[start + length :], spelling == key(role))
         return None
+
+    def is_sibling(self, match: _Match) -> bool:
+        """Whether a header names the subject with another number, as ``hui3_pain`` does for HUI2."""
+        own = {pair for pair in pairwise(words(self.subject)) if pair[1].isdecimal()}
+        theirs = {pair for pair in pairwise(match.affix) if pair[1].isdecimal() and pair[0] in dict(own)}
+        return bool(theirs) and not theirs & own
 
     def count(self, cells: Sequence[str], named: Iterable[str] = ()) -> int:
         """How much a row looks like a header: the number of roles, and of ``named`` headers, in it."""
@@ -223,7 +231,7 @@ class Columns:
 
     def _health_matches(self, role: str) -> list[_Match]:
         foreign = _SOMETHING_ELSE - {*words(self.prefix or ""), *words(self.vocabulary.subject)}
-        matches = [m for m in self._matches[role] if not foreign & set(m.affix)]
+        matches = [m for m in self._matches[role] if not foreign & set(m.affix) and not self.vocabulary.is_sibling(m)]
         return [m for m in matches if self._carries_prefix(m)] if self.prefix else matches
 
     def _carries_prefix(self, match: _Match) -> bool:

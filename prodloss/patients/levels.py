@@ -6,12 +6,12 @@ from collections.abc import Callable
 from prodloss.instruments.dimensions import Dimension, Dimensions
 from prodloss.instruments.instrument import Instrument
 from prodloss.patients import eq5d
-from prodloss.patients.cells import BadValueError, Parser, Reading
+from prodloss.patients.cells import BadValueError, MisleadingCodeError, Parser, Reading
 from prodloss.patients.numbers import number
 
 _BETWEEN = r"[ ,;/_.-]"
-_NUMBERED = re.compile(r"(?:level ?|step ?)?\[?(\d{1,3})(?:[.,]0+)?\]?(?:[ .:=)-]+[a-z]\D*)?")
-_LABELLED = re.compile(r"(\w+)(?: ?[.:=)-] [a-z]\D*)?")  # "I - None" starts with a label, and "I am able" does not
+_EXPLAINED = re.compile(r"(?:level ?|step ?)?\[?(\w+)(?: ?[.:=)\]-] ?[a-z].*|\])?")
+"""A code or a label, set off from any words by a mark. "1 bad night" and "I am able" start with neither."""
 
 
 def level_parser(dimension: Dimension, instrument: Instrument) -> Parser:
@@ -34,12 +34,15 @@ def state_reader(instrument: Instrument) -> Callable[[str], list[int]]:
         parse_eq5d = _rows_not_runs(eq5d.state_parser(top))
         return lambda text: [int(digit) - 1 for digit in f"{parse_eq5d(text).value:.0f}"]
     pattern = _state_pattern(dimensions)
+    # As a number, 1.10 may have lost its last digit. Only between two single digits can a comma be trusted.
+    decimal_mark = r"\." if len(dimensions) == 2 and all(max(d.levels) < 10 for d in dimensions) else "[.,]"
 
     def read(text: str) -> list[int]:
         if re.fullmatch(r"\d[.,]\d+e\+?\d+", text, re.IGNORECASE):
             raise BadValueError("a spreadsheet has rounded it to an exponent; save the column as text")
+        text = whole[1] if (whole := re.fullmatch(r"(\d+)[.,]0+", text)) else text
         found = pattern.fullmatch(text)
-        if not found or (len(dimensions) > 2 and re.fullmatch(r"\d+[.,]\d*[1-9]\d*", text)):
+        if not found or re.fullmatch(rf"\d+{decimal_mark}\d+", text):
             raise BadValueError(f"not a state, which is one level for each of {len(dimensions)} dimensions")
         positions = []
         for level, dimension in zip(found.groups(), dimensions, strict=True):
@@ -55,9 +58,11 @@ def state_reader(instrument: Instrument) -> Callable[[str], list[int]]:
 def _position(text: str, dimension: Dimension) -> int:
     text = text.casefold()
     labels = [label.casefold() for label in dimension.labels]
-    if (labelled := _LABELLED.fullmatch(text)) and labelled[1] in labels:
-        return labels.index(labelled[1])
-    code = float(numbered[1]) if (numbered := _NUMBERED.fullmatch(text)) else number(text)
+    if text not in labels and (explained := _EXPLAINED.fullmatch(text)):
+        text = explained[1]
+    if text in labels:
+        return labels.index(text)
+    code = number(text)
     if code is None or code not in dimension.levels:
         raise BadValueError(eq5d.ZERO_LEVEL if code == 0 else f"not a level, which is {dimension.span}")
     return dimension.levels.index(int(code))
@@ -68,10 +73,10 @@ def _state_pattern(dimensions: Dimensions) -> re.Pattern[str]:
     widths = [len(str(max(dimension.levels))) for dimension in dimensions]
     between = _BETWEEN + ("*" if max(widths[:-1], default=1) == 1 else "+")
     levels = (
-        "(" + "|".join([*sorted(dimension.labels, key=len, reverse=True), rf"\d{{1,{width}}}"]) + ")"
+        "(" + "|".join([*map(re.escape, sorted(dimension.labels, key=len, reverse=True)), rf"\d{{1,{width}}}"]) + ")"
         for dimension, width in zip(dimensions, widths, strict=True)
     )
-    return re.compile(rf"[(\[]?{between.join(levels)}(?:[.,]0+)?[)\]]?", re.IGNORECASE | re.ASCII)
+    return re.compile(rf"[(\[]?{between.join(levels)}[)\]]?", re.IGNORECASE | re.ASCII)
 
 
 def _rows_not_runs(parser: Parser) -> Callable[[str], Reading]:
@@ -81,6 +86,6 @@ def _rows_not_runs(parser: Parser) -> Callable[[str], Reading]:
         try:
             return parser.parse(text)
         except eq5d.VersionError:
-            raise BadValueError(eq5d.OTHER_VERSION) from None
+            raise MisleadingCodeError(eq5d.OTHER_VERSION) from None
 
     return parse

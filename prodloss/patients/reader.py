@@ -21,7 +21,7 @@ from prodloss.patients.icd import ICD_PARSERS, MATCH_BASE
 from prodloss.patients.numbers import SF_PARSERS, non_negative
 from prodloss.patients.options import FLAGS, ReadOptions
 from prodloss.patients.tally import Tally
-from prodloss.patients.tariffs import OtherTariff
+from prodloss.patients.tariffs import NO_STATE, OtherTariff
 from prodloss.threads import spread
 
 _BODY_WEIGHTS = (35, 200)
@@ -157,7 +157,7 @@ class PatientReader:
                 "in kg. If they are, add --column weight= to ignore it."
             )
         if self.tariff:
-            warnings += self.tariff.doubts(tally.evidence)
+            warnings += self.tariff.doubts(tally)
         return assumptions, warnings
 
     def passed_through(self) -> dict[str, str]:
@@ -314,6 +314,7 @@ class PatientReader:
         if self.tariff:
             index = cells["eq5d_index"].parsed if "eq5d_index" in cells else [str(self.options.fill["eq5d_index"])]
             evidence.update(self.tariff.evidence(index))
+            evidence[NO_STATE] = len(cells["eq5d_index"].problems.rows_with(NO_STATE)) if "eq5d_index" in cells else 0
         if "weight" in cells:
             weights = cells["weight"].values
             evidence["not a body weight"] = bool(((weights < _BODY_WEIGHTS[0]) | (weights > _BODY_WEIGHTS[1])).any())

@@ -13,6 +13,9 @@ from prodloss.instruments.catalogue import UK_TARIFF, InstrumentLike, bundled, i
 from prodloss.instruments.dimensions import every_state, written
 from prodloss.patients.cells import BadValueError, Parser, Reading, tidy
 from prodloss.patients.numbers import bounded, number
+from prodloss.patients.tally import Tally
+
+NO_STATE = "no state has this value on the tariff, so it may be a mean or from another tariff"
 
 _SINGLE_PRECISION = 1e-7
 _FINE, _COARSE = "index with three decimals", "index with two decimals: "
@@ -22,11 +25,15 @@ _COARSE_BY_DESIGN = 4
 
 @dataclass(frozen=True)
 class OtherTariff:
-    """``values`` has a column for each of ``states``, and a row for each way in which its value is known."""
+    """``values`` has a column for each of ``states``, and a row for each way in which its value is known.
+
+    ``others`` holds the values of the states without levels, such as being dead.
+    """
 
     name: str
     states: list[str]
     values: Array
+    others: Array
 
     @classmethod
     def named(cls, tariff: InstrumentLike | None) -> "OtherTariff | None":
@@ -52,7 +59,7 @@ class OtherTariff:
             }
             if np.array_equal(values, bundled(instrument.name).table().ravel()):
                 known.append(np.array([float(printed[state] or "nan") for state in states]))
-        return cls(instrument.name, states, np.array(known))
+        return cls(instrument.name, states, np.array(known), np.array(list(instrument.named_values().values())))
 
     @property
     def parser(self) -> Parser:
@@ -69,9 +76,12 @@ class OtherTariff:
         value = number(text)
         if value is None:
             raise BadValueError("not a number")
-        fits = np.flatnonzero((np.abs(self.values - value) <= 0.5 / 10 ** _decimals(value) + 1e-9).any(axis=0))
+        reach = 0.5 / 10 ** _decimals(value) + 1e-9
+        if (np.abs(self.others - value) <= reach).any():
+            raise BadValueError("the tariff's value for being dead or unconscious, which the model cannot score")
+        fits = np.flatnonzero((np.abs(self.values - value) <= reach).any(axis=0))
         if len(fits) == 0:
-            raise BadValueError("no state has this value on the tariff; a mean cannot be traced to a state")
+            raise BadValueError(NO_STATE)
         if len(fits) > 1:
             raise BadValueError("several states have this value on the tariff; give the state instead")
         return Reading(int(self.states[fits[0]]))
@@ -91,9 +101,19 @@ class OtherTariff:
                 "Give three decimals, or the states."
             )
 
-    def doubts(self, evidence: Counter[str]) -> list[str]:
-        doubt = "an index with two decimals was read as exact to three. If it was rounded, its state may be wrong."
-        return [doubt] if _coarse_values(evidence) else []
+    def doubts(self, tally: Tally) -> list[str]:
+        """What deserves a warning, once the whole column has been seen."""
+        doubts = []
+        if _coarse_values(tally.evidence):
+            doubts.append(
+                "an index with two decimals was read as exact to three. If it was rounded, its state may be wrong."
+            )
+        if tally.evidence[NO_STATE] >= max(3, tally.rows / 10):
+            doubts.append(
+                f"{tally.evidence[NO_STATE]:,} values fit no state on {quoted(self.name)}. If the index is from "
+                "another tariff, or holds means, the rows that were scored fitted a state by accident and are wrong too."
+            )
+        return doubts
 
 
 def _decimals(value: float) -> int:

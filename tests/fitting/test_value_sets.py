@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 
-from prodloss import InputError, score
+from prodloss import InputError, ProdlossWarning, score
 from prodloss.fitting import fit_value_set
 from prodloss.instruments import load_instrument
 from support import ROOT
@@ -31,7 +31,7 @@ def survey(people=200, seed=0, between=0.05, within=0.03):
 
 
 def estimates(instrument, field="value"):
-    return np.array([getattr(term, field) for term in instrument.scoring.terms])
+    return np.array([getattr(term, field) for term in instrument.terms])
 
 
 @pytest.fixture(scope="module")
@@ -63,7 +63,7 @@ def test_the_mvh_data_give_annexe_b_table_10(mvh):
 def test_the_mvh_data_give_annexe_b_table_7(mvh, link, printed):
     fits = [fit_value_set(mvh, f"annexe-b-{number}", link=link).instrument for number in range(1, 6)]
     assert [100 * fit.fit.statistics["r_squared"] for fit in fits] == pytest.approx(printed, abs=0.05)
-    assert [len(fit.scoring.terms) - 1 for fit in fits] == [2, 10, 11, 12, 17]  # Table 1's degrees of freedom
+    assert [len(fit.terms) - 1 for fit in fits] == [2, 10, 11, 12, 17]  # Table 1's degrees of freedom
 
 
 @pytest.mark.filterwarnings("ignore:The MLE may be on the boundary")
@@ -88,7 +88,7 @@ def test_medians_ignore_outliers_and_value_being_unconscious():
     exact = 1 - n3_matrix(VALUED) @ A1
     data = pd.DataFrame({"state": [*VALUED] * 3, "value": [*exact, *exact, *[-39] * 42]})
     extra = pd.DataFrame({"state": ["unconscious"] * 3 + ["11111", "dead"], "value": [-0.9, -0.4, 0, 1, 0]})
-    fit = fit_value_set(pd.concat([data, extra]), "n3-medians")
+    fit = fit_value_set(pd.concat([data, extra]), "n3-medians", unbounded=True)
     assert -estimates(fit.instrument) == pytest.approx(A1, abs=1e-9)
     assert score(["11111", "unconscious", "dead"], fit.instrument).tolist() == [1, -0.4, 0]
     assert "2 rows (first: row 130)" in fit.model_card
@@ -151,12 +151,15 @@ def test_the_command_writes_an_instrument_and_its_card(run, write, tmp_path):
         (lambda d: d.assign(state=11114), "", "levels 4 or 5"),
         (lambda d: d[d.state < 30000], "", "effect of MO3"),
         (lambda d: d.assign(n=2), "--form annexe-b-3", "--column weight="),
-        (lambda d: d.assign(n=2), "--column weight=n", "no weights"),
+        (lambda d: d.assign(n=2), "", "no weights"),
         (lambda d: d, "--form n4", "Choose from"),
         (lambda d: d, "--link logit", "--link is not for --form n3"),
         (lambda d: d, "--form annexe-b-7", "--covariate"),
         (lambda d: d, "--form navarra-4b --prior navarra-2", "an earlier fit of navarra-4b"),
-        (lambda d: d, "--save-draws d.csv", "Bayesian"),
+        (lambda d: d, "--save-draws d.csv", "--save-draws is not for --form n3"),
+        (lambda d: d.assign(tto=0.5), "--form n3-medians", "the same value"),
+        (lambda d: d.assign(tto=(10 * d.tto).round()), "--form navarra-2", "0 to 10"),
+        (lambda d: d, "--form annexe-b-7 --covariate tto", "is the value or the state"),
         (lambda d: d, "--recalibrate", "not for fit value-set"),
     ],
 )
@@ -176,3 +179,10 @@ def test_python_raises_for_a_bad_row():
     with pytest.raises(InputError, match="row 4"):
         fit_value_set(data, "n3-medians")
     assert "359 of 360 used" in fit_value_set(data, "n3-medians", on_invalid="nan").model_card
+
+
+def test_a_missing_code_or_one_mistyped_state_is_left_out():
+    data = survey(30)
+    data.loc[3, "tto"], data.loc[4, "state"] = -9, 11411
+    with pytest.warns(ProdlossWarning, match="not from the EQ-5D-3L"):
+        assert "358 of 360 used" in fit_value_set(data, "annexe-b-3", on_invalid="nan").model_card

@@ -1,6 +1,7 @@
 import json
 from itertools import product
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -52,7 +53,9 @@ def test_a_users_file_scores_like_a_bundled_one(run, write, scoring, expected):
         (changed({"form": "quadratic"}), "scoring"),
         (changed({"weights": {"sleep": [0, -0.1], "mood": [0, -0.2]}}), "3 entries for sleep"),
         (changed({"weights": {"sleep": [0, 0, 0], "mood": [0, 0], "moood": [0, 0]}}), "moood"),
-        (changed({"weights": {"sleep": [0, "0,1", 0], "mood": [0, 0]}}), "weights.sleep.1"),
+        (changed({"weights": {"sleep": [0, "0,1", 0], "mood": [0, 0]}}), '"scoring.weights.sleep.1"'),
+        (changed(named_states={"Dead": 0}), "lower case"),
+        (changed(dimensions=[{"name": name, "levels": [1, 2]} for name in ("q1_1", "q11")]), "underscores"),
         (changed({"terms": [{"term": "x", "value": 1, "levels": [3]}]}), "levels that the instrument has"),
         (changed({"terms": [{"term": "x", "value": 1, "dimension": "pain", "levels": [1]}]}), "not listed"),
         (changed({"terms": [{"term": "x", "value": 1, "dimension": "mood"}]}), "either levels or by_level"),
@@ -146,3 +149,19 @@ def test_a_large_instrument_is_checked_in_each_setting_of_its_terms():
     content["scoring"]["terms"] = [{"term": "three at 4", "value": 4.1, "levels": [4], "at_least": 3}]
     (better, worse), *others = pairs(content)  # only daily activity's last step, 4.07, is smaller than the term
     assert (better[3], worse[3], worse.count("4"), others) == ("3", "4", 3, [])
+
+
+def test_a_state_stored_as_a_number_is_never_read_backwards():
+    assert np.isnan(score([1.0, 1.1], MINE, on_invalid="nan")).all()  # 01 and 1.10 have lost a digit
+    assert score([11.0, "0,2"], MINE).tolist() == [0.9, 0.8]
+
+
+def test_worded_labels_and_a_users_own_named_state():
+    mood = MINE["dimensions"][1] | {"labels": ["No problems", "Low (most days)"]}
+    instrument = changed(dimensions=[MINE["dimensions"][0], mood], named_states={"death": 0})
+    assert score(["0, low (most days)", "Death"], instrument).tolist() == [0.8, 0]
+
+
+def test_decrements_typed_as_positive_draw_a_warning(run, write):
+    path = write(json.dumps(changed({"weights": {"sleep": [0, 0.1, 0.3], "mood": [0, 0.2]}})), "mine.json")
+    assert "worst levels above its best" in run("score", "--instrument", path, "--state", "22").err

@@ -6,6 +6,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyreadstat
 import pytest
 from sklearn.base import clone
 from sklearn.linear_model import LinearRegression
@@ -13,7 +14,7 @@ from sklearn.pipeline import make_pipeline
 
 from prodloss import InputError, InstrumentScorer, ProdlossWarning, score
 from prodloss.instruments import choose_tariff
-from support import DIMENSIONS
+from support import DIMENSIONS, PERSON_FLAGS
 
 SF36_ITEMS = ["1", "2", *(f"{n}{c}" for n, k in ((3, 10), (4, 4), (5, 3)) for c in "abcdefghij"[:k]), "6", "7", "8"]
 SF36_ITEMS += [f"{n}{c}" for n, k in ((9, 10), (10, 4)) for c in "abcdefghij"[:k]]
@@ -233,3 +234,56 @@ def test_the_transformer():
     assert scorer.transform(frame).to_dict() == {"score": {5: 1, 6: 0.255, 7: -0.594}}
     pipeline = make_pipeline(InstrumentScorer(), LinearRegression()).fit(frame, [2, 0.51, -1.188])
     assert pipeline[-1].coef_ == pytest.approx([2])
+
+
+THREE_LEVELS = {1: "No problems", 2: "Some problems", 3: "Unable"}
+FIVE_LEVELS = {1: "No problems", 2: "Slight problems", 3: "Moderate problems", 4: "Severe problems", 5: "Unable"}
+
+
+@pytest.fixture
+def spss(tmp_path):
+    def save(rows, labels):
+        pyreadstat.write_sav(pd.DataFrame(rows).astype(float), tmp_path / "in.sav", variable_value_labels=labels)
+        return tmp_path / "in.sav"
+
+    return save
+
+
+def test_value_labels_show_the_version_of_the_eq5d(run, spss):
+    for labels, right, wrong in ((THREE_LEVELS, "mvh-a1", "van-hout-uk"), (FIVE_LEVELS, "van-hout-uk", "mvh-a1")):
+        path = spss([levels("31112")], dict.fromkeys(DIMENSIONS, labels))
+        assert run("score", path, "--instrument", right).table.score[0] == score("31112", right)
+        assert run("score", path, "--instrument", wrong).refused("value labels")
+
+
+def test_predict_does_not_take_a_three_level_label_for_its_code(run, spss):
+    path = spss([levels("11111"), levels("21111")], dict.fromkeys(DIMENSIONS, THREE_LEVELS))
+    assert "other version" in run("predict", path, "--eq5d", "5L", *PERSON_FLAGS[2:]).table.problem[1]
+
+
+def test_a_label_that_merely_starts_with_a_number_leaves_its_code(run, spss):
+    labels = {"disability": {2: "1 bad night", 3: "2 or more"}, "distress": {0: "1. None", 1: "2. Mild"}}
+    path = spss([{"disability": 2, "distress": 0}, {"disability": 3, "distress": 1}], labels)
+    assert run("score", path, "--instrument", "rosser").table.score.tolist() == [0.990, 0.972]
+
+
+def test_two_levels_in_one_cell_are_a_problem(run, write):
+    path = write([levels("11111"), levels(["1 or 2", *"1111"]), levels(["2 to 3", *"1111"])])
+    assert run("score", path, "--instrument", "mvh-a1").table.score.isna().tolist() == [False, True, True]
+
+
+def test_headers_that_name_another_version(run, write):
+    path = write([levels("11111", [f"{name}_5l" for name in DIMENSIONS])])
+    assert run("score", path, "--instrument", "mvh-a1").refused("EQ-5D-5L")
+    assert run("predict", path, *PERSON_FLAGS[2:]).refused("--eq5d 5L")
+    assert run("score", write([{"hui3_state": "1111111"}]), "--instrument", "hui2").refused("no column holds")
+
+
+def test_sf36_yes_and_no_and_a_later_version(run, write):
+    assert run("score", write([SF36_ROW | {"4a": "no", "4b": "Yes"}]), "--instrument", "sf36-uk").table.rp[0] == 75
+    later = [SF36_ROW | {"4a": answer} for answer in "1233345"]
+    assert '"4a" often had a level beyond' in run("score", write(later), "--instrument", "sf36-uk").err
+
+
+def test_the_chooser_reads_no_as_no():
+    assert [choose_tariff(modified=given).name for given in ("no", "yes", 1)] == ["mvh-a1", "mvh-a19", "mvh-a19"]

@@ -83,3 +83,13 @@ def test_a_saved_model_holds_the_users_tariff(tmp_path):
     (tmp_path / "tariff.json").unlink()
     days = ProductivityLossModel.load(tmp_path / "model.json").predict(pd.DataFrame({"utility": [0.4939]}))
     assert days[0] == pytest.approx(by_hand("21231")["days_off"])
+
+
+def test_dead_is_not_traced_to_a_living_state(run, write):
+    assert PRINTED.A2[13132] == 0
+    assert "dead" in run("predict", write(rows("1", "0")), "--tariff", "mvh-a2").table.problem[1]
+
+
+def test_an_index_from_another_tariff_than_the_one_named_draws_a_warning(run, write):
+    assert "by accident" in run("predict", write(rows(*PRINTED.A1)), "--tariff", "mvh-a3").err
+    assert "warning" not in run("predict", write(rows(*PRINTED.A3)), "--tariff", "mvh-a3").err

@@ -18,7 +18,7 @@ class ValueSetFit:
     Attributes
     ----------
     instrument : Instrument
-        Pass it to `prodloss.score`, or ``save`` it. Its ``scoring.terms`` and ``fit`` hold the estimates.
+        Pass it to `prodloss.score`, or ``save`` it. Its ``terms`` and ``fit`` hold the estimates.
     model_card : str
         In Markdown.
     draws : DataFrame or None
@@ -40,6 +40,7 @@ def fit_value_set(
     cluster: str | None = None,
     link: str | None = None,
     covariate: str | Sequence[str] = (),
+    unbounded: bool = False,
     prior: InstrumentLike | None = None,
     draws: int = 1000,
     seed: int = 0,
@@ -59,6 +60,7 @@ def fit_value_set(
         cluster=cluster,
         link=link,
         covariates=[covariate] if isinstance(covariate, str) else covariate,
+        unbounded=unbounded,
         prior=prior,
         draws=draws,
         seed=seed,

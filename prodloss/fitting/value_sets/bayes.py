@@ -42,7 +42,7 @@ class Priors:
         if earlier is None:
             vague = 10 * ones if form == "navarra-3" else _LINEAR_SCALE * ones
             return cls(0 * ones, vague, None) if signs is None else cls(signs, ones, signs)
-        known = {term.term: term for term in dict(earlier.scoring).get("terms", ())}
+        known = {term.term: term for term in earlier.terms}
         if not earlier.fit or earlier.fit.form != form or not all(t.term in known and known[t.term].se for t in terms):
             raise InputError(
                 f"--prior needs an earlier fit of {form} with an SD for each term, and {quoted(earlier.name)} is not "
@@ -69,8 +69,8 @@ def navarra(
     scoring = {key: value for key, value in bundled(form).scoring if key != "terms"}
     priors, (states, kind) = Priors.of(form, terms, earlier), data.by_state()
     X = design_matrix(terms, states, models.dimensions())
-    if len(data.values) <= len(terms) or np.ptp(data.values) == 0:
-        raise FitError(f"this model needs over {len(terms)} ratings, and ones that differ. Add rows.")
+    if len(data.values) <= len(terms):
+        raise FitError(f"this model needs over {len(terms)} ratings. Add rows.")
     if unseen := [term.term for term, column in zip(terms, X.T, strict=True) if not column.any()]:
         account.warnings.append(
             f"no state in the data bears on {', '.join(unseen)}, so the prior alone sets the value."

@@ -14,11 +14,11 @@ from prodloss.markdown import table
 def estimates_table(instrument: Instrument) -> tuple[list[str], list[list[str]]]:
     """The headers and rows of a fitted instrument's estimates, with the sampler's diagnostics if it has them."""
     assert instrument.fit is not None
-    estimates = [*dict(instrument.scoring)["terms"], *instrument.fit.others]
+    estimates = [*instrument.terms, *instrument.fit.others]
     sampled, level = estimates[0].r_hat is not None, f"{instrument.fit.level * 100:g}%"
     headers = ["Term", "Mean", "SD", f"{level} credible interval", "R-hat", "Effective draws"]
     rows = [
-        [e.term, f"{e.value:.4f}", f"{e.se:.4f}", "{:.4f} to {:.4f}".format(*e.interval)]
+        [e.term, f"{e.value:.4f}", f"{e.se:.4f}", " to ".join(f"{bound:.4f}" for bound in e.interval or ())]
         + ([f"{e.r_hat:.3f}", f"{e.ess:,.0f}"] if sampled else [])
         for e in estimates
     ]

@@ -10,9 +10,10 @@ from prodloss.batch.account import Account
 from prodloss.chain.names import DIMENSIONS
 from prodloss.errors import InputError, counted, one_of
 from prodloss.files.table import Table
+from prodloss.fitting.likelihood import FitError
 from prodloss.fitting.value_sets import bayes, card, least_squares, models
 from prodloss.fitting.value_sets.models import ANNEXE_B_FORMS, FORMS, N3_FORMS, NAVARRA_FORMS, Estimates
-from prodloss.fitting.value_sets.valuations import Reading, Valuations, read_valuations
+from prodloss.fitting.value_sets.valuations import Needs, Valuations, read_valuations
 from prodloss.instruments.catalogue import InstrumentLike, load_instrument
 from prodloss.instruments.consistency import check_consistency
 from prodloss.instruments.forms import LINKS
@@ -33,6 +34,7 @@ class ValueSetOptions:
     cluster: str | None = None
     link: str | None = None
     covariates: Sequence[str] = ()
+    unbounded: bool = False
     prior: InstrumentLike | None = None
     draws: int = 1000
     seed: int = 0
@@ -40,6 +42,7 @@ class ValueSetOptions:
     columns: Mapping[str, str] = field(default_factory=dict)
     prefix: str | None = None
     strict: bool = False
+    keep_draws: bool = False
 
 
 @dataclass(frozen=True)
@@ -56,30 +59,34 @@ def fit_table(table: Table, name: str, options: ValueSetOptions) -> FittedValueS
     link = one_of(options.link or "identity", (*_LINKS, *_ANNEXE_NAMES), "--link")
     link = _ANNEXE_NAMES.get(link, link)
     _check_options(form, options)
+    if options.unbounded and link != "identity":
+        raise InputError("a link takes values from -1 to 1, so it cannot go with --unbounded. Leave one out.")
     earlier = None if options.prior is None else load_instrument(options.prior)
     named = {"value": options.outcome, "respondent": options.cluster}
-    reading = Reading(
+    needs = Needs(
         columns={**options.columns, **{role: header for role, header in named.items() if header}},
         prefix=options.prefix,
         covariates=options.covariates,
         strict=options.strict,
         own_health=form in NAVARRA_FORMS,
-        bounded=link != "identity",
+        unbounded=options.unbounded,
+        takes_weights=form not in N3_FORMS,
         by_respondent=form == "n3" or bool(options.cluster),
     )
-    data = read_valuations(table, reading, account)
+    data = read_valuations(table, needs, account)
+    if len(np.unique(data.values)) < 2:
+        raise FitError("every usable row has the same value. Check --outcome, or add rows.")
     if form in NAVARRA_FORMS:
         estimates = bayes.navarra(form, data, earlier, options.draws, options.seed, options.level, account)
     elif form in ANNEXE_B_FORMS:
         estimates = least_squares.annexe_b(int(form[-1]), link, data, options.level, account)
-    elif data.weight is not None:
-        raise InputError("the N3 forms take one valuation a row, and no weights. Add --column weight= to ignore them.")
     else:
         estimates = (least_squares.n3_random_effects if form == "n3" else least_squares.n3_medians)(data, options.level)
 
     instrument = _instrument(name, form, estimates, data, options.level)
     assert instrument.fit is not None
     account.add("Fit", f"{estimates.method}.", ", ".join(f"{k} {v:,.6g}" for k, v in instrument.fit.statistics.items()))
+    account.warnings += instrument.doubts()
     pairs = check_consistency(instrument).pairs.height
     account.add("Check", f"{counted(pairs, 'inconsistent pair')}{'; prodloss score --check lists them' * bool(pairs)}.")
     draws = pl.DataFrame(dict(estimates.draws)) if estimates.draws else None
@@ -92,7 +99,10 @@ def _check_options(form: str, options: ValueSetOptions) -> None:
         "--link": (options.link, ANNEXE_B_FORMS),
         "--covariate": (options.covariates, ANNEXE_B_FORMS[5:]),
         "--cluster": (options.cluster, ("n3", *ANNEXE_B_FORMS)),
+        "--unbounded": (options.unbounded, (*N3_FORMS, *ANNEXE_B_FORMS)),
         "--prior": (options.prior, NAVARRA_FORMS),
+        "--draws": (options.draws != ValueSetOptions.draws, NAVARRA_FORMS),
+        "--save-draws": (options.keep_draws, NAVARRA_FORMS),
     }
     for flag, (given, forms) in uses.items():
         if given and form not in forms:
@@ -113,7 +123,7 @@ def _instrument(name: str, form: str, estimates: Estimates, data: Valuations, le
     if len(data.unconscious):
         named["unconscious"] = float((np.median if form == "n3-medians" else np.mean)(data.unconscious))
     return Instrument.new(
-        name=name,
+        name=name[:200] or "fitted",
         title=estimates.method[0].upper() + estimates.method[1:],
         system="EQ-5D-3L",
         citation=f"Fitted with prodloss on {len(data.values):,} rows of the user's data",

@@ -79,4 +79,4 @@ def _term(name: str, **variable: Any) -> Term:
 
 def _published_terms(name: str) -> list[Term]:
     blank = {"value": 0.0, "se": None, "interval": None}
-    return [term.model_copy(update=blank) for term in dict(bundled(name).scoring)["terms"]]
+    return [term.model_copy(update=blank) for term in bundled(name).terms]

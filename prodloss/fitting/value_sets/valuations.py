@@ -30,15 +30,15 @@ _NOT_MODELLED = "an anchor of the scale or a state without levels, so left out o
 
 
 @dataclass(frozen=True, kw_only=True)
-class Reading:
+class Needs:
     """How the user wants the table read, and what the form to be fitted needs of it.
 
     Attributes
     ----------
     own_health : bool
         Values are ratings of people's own health, from 0 to 100 or to 1. Otherwise dead is 0 and full health is 1.
-    bounded : bool
-        Whether values below -1 are impossible for the form.
+    unbounded : bool
+        Whether values below -1 are real. Otherwise they are more likely to be codes for missing ones.
     """
 
     columns: Mapping[str, str]
@@ -46,8 +46,9 @@ class Reading:
     covariates: Sequence[str]
     strict: bool
     own_health: bool
-    bounded: bool
+    unbounded: bool
     by_respondent: bool
+    takes_weights: bool
 
 
 @dataclass(frozen=True)
@@ -74,14 +75,14 @@ def vocabulary() -> Vocabulary:
     return answers.vocabulary(bundled(UK_TARIFF), _ROLES)
 
 
-def read_valuations(table: Table, reading: Reading, account: Account) -> Valuations:
+def read_valuations(table: Table, needs: Needs, account: Account) -> Valuations:
     """Rows that cannot be used are left out, and counted in the account."""
     tariff, frame = bundled(UK_TARIFF), table.whole()
-    reader = answers.AnswerReader(table.layout, tariff, reading.columns, reading.prefix, _ROLES)
+    reader = answers.AnswerReader(table.layout, tariff, needs.columns, needs.prefix, _ROLES)
     read, finder = reader.read(frame), reader.finder
-    if read.evidence["other version"]:
-        raise InputError(f"{table.name} has levels 4 or 5, and these value sets are for the EQ-5D-3L. Check the file.")
-    roles = ("value", "weight", *["respondent"] * reading.by_respondent)
+    if read.evidence["other version"] >= max(3, frame.height / 20):
+        raise InputError("many states have levels 4 or 5, and these value sets are for the EQ-5D-3L. Check the data.")
+    roles = ("value", "weight", *["respondent"] * needs.by_respondent)
     found = {name: pair[1] for name in roles if (pair := finder.find(name))}
     if "value" not in found:
         raise finder.missing("the valuations", ["value"], "Name it with --outcome COLUMN.")
@@ -92,9 +93,14 @@ def read_valuations(table: Table, reading: Reading, account: Account) -> Valuati
         problems.append(cells.problems)
         return cells.values
 
-    values = numbers(found["value"], _value_parser(frame[found["value"]], reading))
+    values = numbers(found["value"], _value_parser(frame[found["value"]], needs))
     weight = respondent = None
     if "weight" in found:
+        if not needs.takes_weights:
+            raise InputError(
+                f"this form takes one valuation a row, and no weights. To ignore {quoted(found['weight'])}, "
+                "add --column weight=."
+            )
         if "weight" not in finder.explicit and frame.select(reader.columns.values()).is_duplicated().any():
             raise InputError(
                 f"states repeat, so it is unclear what {quoted(found['weight'])} counts. If each value is the mean of "
@@ -102,21 +108,25 @@ def read_valuations(table: Table, reading: Reading, account: Account) -> Valuati
             )
         weight = numbers(found["weight"], non_negative(table.layout.decimal_comma))
         problems.append(Remarks.where(weight == 0, found["weight"], "0, so the row counts for nothing"))
-    if reading.by_respondent:
+    if needs.by_respondent:
         if "respondent" not in found:
             remedy = "Name it with --cluster COLUMN, or fit --form n3-medians, which needs none."
             raise finder.missing("the respondent", ["respondent"], remedy)
         respondent = _names(frame[found["respondent"]], {})
         problems.append(Remarks.where((respondent == "").to_numpy(), found["respondent"], "missing"))
     covariates: dict[str, Array] = {}
-    for column in (finder.named(name, "--covariate") for name in dict.fromkeys(reading.covariates)):
+    for column in (finder.named(name, "--covariate") for name in dict.fromkeys(needs.covariates)):
+        if column in (found["value"], *reader.columns.values()):
+            raise InputError(
+                f"--covariate {quoted(column)} is the value or the state. Name a respondent's characteristic."
+            )
         covariates |= _covariates(frame[column], table.layout.labels.get(column, {}), problems)
-    if reading.strict and (first := tally.first(problems)):
+    if needs.strict and (first := tally.first(problems)):
         raise InputError(f"row {first[0] + 1:,} of {table.name}, {first[1]}. Mend it, or remove the row.")
 
     sound = tally.unremarked(problems, frame.height)
-    unconscious = sound & (read.named == list(tariff.named_states).index("unconscious")) & (not reading.own_health)
-    full_health = (read.states == 0).all(axis=1) & (not reading.own_health)
+    unconscious = sound & (read.named == list(tariff.named_states).index("unconscious")) & (not needs.own_health)
+    full_health = (read.states == 0).all(axis=1) & (not needs.own_health)
     use = sound & (read.named < 0) & ~full_health
     left_out = Remarks.where(sound & ~use & ~unconscious, next(iter(reader.columns.values())), _NOT_MODELLED)
     counts = tally.Tally(
@@ -124,12 +134,12 @@ def read_valuations(table: Table, reading: Reading, account: Account) -> Valuati
     )
     reader.check(counts)
     check_any_scored(table.name, counts)
-    reader.columns |= found
     account.add_reading(reader, counts, table.remarks.values())
+    account.add("Columns", ", ".join(f"{name} = {quoted(column)}" for name, column in found.items()))
     account.add_rows(counts, "used")
     return Valuations(
         read.states[use],
-        _on_unit_scale(values[use], account) if reading.own_health else values[use],
+        _on_unit_scale(values[use], account) if needs.own_health else values[use],
         None if weight is None else weight[use],
         None if respondent is None else factorize(respondent.filter(use))[0].astype(np.intp),
         {name: column[use] for name, column in covariates.items()},
@@ -137,22 +147,25 @@ def read_valuations(table: Table, reading: Reading, account: Account) -> Valuati
     )
 
 
-def _value_parser(column: pl.Series, reading: Reading) -> Parser:
-    if reading.own_health:
+def _value_parser(column: pl.Series, needs: Needs) -> Parser:
+    if needs.own_health:
         return bounded(0, 100, "outside a visual analogue scale's 0 to 100")
     if np.mean(read_column(column, bounded(-1e9, 1e9, "")).values > 1) > 0.25:
         raise InputError(
             f"many values in {quoted(column.name)} are above 1, so they seem to be years or ratings. This form needs "
             "dead at 0 and full health at 1: convert them with tto_value or rescale_vas in prodloss.instruments."
         )
-    low = -1 if reading.bounded else _LOWEST_RAW_TTO
-    return bounded(low, 1, f"outside the range that this form takes, {low} to 1")
+    if needs.unbounded:
+        return bounded(_LOWEST_RAW_TTO, 1, f"outside {_LOWEST_RAW_TTO} to 1")
+    return bounded(-1, 1, "outside -1 to 1; --unbounded takes lower values")
 
 
 def _on_unit_scale(values: Array, account: Account) -> Array:
     top = 100 if (values > 1).any() else 1
     if top == 100 and np.mean(values <= 1) > 0.5:
         raise InputError("most values are from 0 to 1 and some are above 1. Put them all on one scale.")
+    if top == 100 and values.max() <= 10:
+        raise InputError("no value is above 10, so the scale seems to be 0 to 10. Multiply the values by 10.")
     account.add("Assumed", f"Values were read as ratings from 0 to {top}.")
     return values / top
 

@@ -194,9 +194,12 @@ def _encode(column: pl.Series) -> tuple[Integers, pl.Series]:
     if column.dtype.is_numeric():
         distinct = column.unique().sort(nulls_last=False)
         return distinct.search_sorted(column).to_numpy(), distinct
-    categories, words = pl.Categories.random(), column.cast(pl.String)
-    codes = (words.fill_null("") if words.has_nulls() else words).cast(pl.Categorical(categories))
-    return codes.to_physical().to_numpy(), categories.to_series().alias(column.name)
+    words = column.cast(pl.String)
+    words = words.fill_null("") if words.has_nulls() else words
+    codes = words.cast(pl.Categorical(pl.Categories.random())).to_physical().to_numpy().astype(np.intp)
+    example = np.zeros(codes.max(initial=-1) + 1, dtype=np.uint32)
+    example[codes] = np.arange(len(codes), dtype=np.uint32)
+    return codes, words.gather(example)
 
 
 def _floats(column: pl.Series) -> Array:

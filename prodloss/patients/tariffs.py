@@ -111,7 +111,7 @@ class OtherTariff:
         if tally.evidence[NO_STATE] >= max(3, tally.rows / 10):
             doubts.append(
                 f"{tally.evidence[NO_STATE]:,} values fit no state on {quoted(self.name)}. If the index is from "
-                "another tariff, or holds means, the rows that were scored fitted a state by accident and are wrong too."
+                "another tariff, or holds means, the rows that were scored fitted by accident and are wrong too."
             )
         return doubts
 

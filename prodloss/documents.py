@@ -46,7 +46,7 @@ class Document(Record):
             raise ModelFileError(f'{where} is JSON, but lacks "format": "{cls.FORMAT}". Give a prodloss {cls.KIND}.')
         version = content.get("format_version")
         if type(version) is not int or version < 1:
-            raise ModelFileError(f"{where} has no valid format_version. Restore it from its source.")
+            raise ModelFileError(f"{where} needs a whole number, such as 1, as its format_version. Mend that entry.")
         if version > cls.VERSION:
             raise ModelFileError(
                 f"{where} has format_version {version}, and this release reads up to {cls.VERSION}. "
@@ -103,8 +103,10 @@ def _read_json(path: Path, where: str) -> Any:
         content = json.loads(raw, object_pairs_hook=_without_repeats)
     except RecursionError:
         too_deep = True
+    except UnicodeDecodeError:
+        raise ModelFileError(f"{where} is not valid JSON, since it is not UTF-8 text. Save it as UTF-8.") from None
     except ValueError as error:
-        raise ModelFileError(f"{where} is not valid JSON ({error}). Restore it from its source.") from None
+        raise ModelFileError(f"{where} is not valid JSON ({error}). Mend it, or restore it from its source.") from None
     else:
         too_deep = _depth(content) > limits.DOCUMENT_DEPTH
     if too_deep:

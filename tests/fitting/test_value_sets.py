@@ -178,11 +178,12 @@ def test_python_raises_for_a_bad_row():
     data.loc[3, "state"] = 11191
     with pytest.raises(InputError, match="row 4"):
         fit_value_set(data, "n3-medians")
-    assert "359 of 360 used" in fit_value_set(data, "n3-medians", on_invalid="nan").model_card
+    with pytest.warns(ProdlossWarning, match="1 row with a problem did not enter the fit"):
+        assert "359 of 360 used" in fit_value_set(data, "n3-medians", on_invalid="nan").model_card
 
 
 def test_a_missing_code_or_one_mistyped_state_is_left_out():
     data = survey(30)
     data.loc[3, "tto"], data.loc[4, "state"] = -9, 11411
-    with pytest.warns(ProdlossWarning, match="not from the EQ-5D-3L"):
+    with pytest.warns(ProdlossWarning, match="not from the EQ-5D-3L|2 rows with a problem"):
         assert "358 of 360 used" in fit_value_set(data, "annexe-b-3", on_invalid="nan").model_card

@@ -9,7 +9,7 @@ import polars as pl
 from prodloss.arrays import Array, Integers, Mask
 from prodloss.batch.account import Account
 from prodloss.batch.run import check_any_scored
-from prodloss.errors import InputError, quoted
+from prodloss.errors import InputError, counted, quoted
 from prodloss.files.table import Table
 from prodloss.instruments.catalogue import UK_TARIFF, bundled
 from prodloss.instruments.dimensions import States
@@ -137,6 +137,11 @@ def read_valuations(table: Table, needs: Needs, account: Account) -> Valuations:
     account.add_reading(reader, counts, table.remarks.values())
     account.add("Columns", ", ".join(f"{name} = {quoted(column)}" for name, column in found.items()))
     account.add_rows(counts, "used")
+    if not sound.all():
+        account.warnings.append(
+            f"{counted(int((~sound).sum()), 'row')} with a problem did not enter the fit. If they are not a random "
+            "few, as when negative values are written in brackets, the value set is biased."
+        )
     return Valuations(
         read.states[use],
         _on_unit_scale(values[use], account) if needs.own_health else values[use],

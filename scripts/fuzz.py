@@ -1,7 +1,7 @@
 """Coverage-guided fuzzing of the parsers. It is not part of the tests, since it never ends by itself.
 
     pip install atheris
-    python scripts/fuzz.py cells|headers|tables -max_total_time=60
+    python scripts/fuzz.py cells|answers|headers|tables -max_total_time=60
 
 Any exception other than a refusal is a failure, and so is a value that breaks its parser's promise.
 """
@@ -19,7 +19,8 @@ with atheris.instrument_imports(include=["prodloss"]):
     from prodloss.files.delimited import read_delimited
     from prodloss.files.source import Source
     from prodloss.files.table import Table, unique_names
-    from prodloss.patients import age, eq5d, icd, numbers, sex
+    from prodloss.instruments.catalogue import bundled
+    from prodloss.patients import age, eq5d, icd, levels, numbers, sex
     from prodloss.patients.cells import BadValueError, read_text
     from prodloss.patients.headers import Vocabulary
     from prodloss.patients.options import ReadOptions
@@ -36,6 +37,7 @@ _RANGES = [
     *((parser, 0, icd.MATCH_BASE * len(icd.MATCHES)) for parser in icd.ICD_PARSERS.values()),
 ]
 _VOCABULARY = Vocabulary()
+_INSTRUMENTS = [bundled(name) for name in ("mvh-a1", "van-hout-uk", "qwb", "rosser", "hui1", "cs-base")]
 
 
 def cells(data: bytes) -> None:
@@ -45,6 +47,17 @@ def cells(data: bytes) -> None:
             assert low <= read_text(text, parser).value <= high
     with contextlib.suppress(InputError):
         sex.parse_codes(text)
+
+
+def answers(data: bytes) -> None:
+    text = data.decode(errors="ignore")
+    for instrument in _INSTRUMENTS:
+        with contextlib.suppress(BadValueError):
+            positions = levels.state_reader(instrument)(text)
+            assert all(0 <= k < len(d.levels) for k, d in zip(positions, instrument.dimensions, strict=True))
+        with contextlib.suppress(BadValueError):
+            last = instrument.dimensions[-1]
+            assert 0 <= read_text(text, levels.level_parser(last, instrument)).value < len(last.levels)
 
 
 def headers(data: bytes) -> None:
@@ -71,7 +84,7 @@ def tables(data: bytes) -> None:
 
 
 if __name__ == "__main__":
-    targets = {"cells": cells, "headers": headers, "tables": tables}
+    targets = {"cells": cells, "answers": answers, "headers": headers, "tables": tables}
     if len(sys.argv) < 2 or sys.argv[1] not in targets:
         sys.exit(__doc__)
     atheris.Setup([sys.argv[0], *sys.argv[2:]], targets[sys.argv[1]])

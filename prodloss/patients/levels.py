@@ -34,15 +34,16 @@ def state_reader(instrument: Instrument) -> Callable[[str], list[int]]:
         parse_eq5d = _rows_not_runs(eq5d.state_parser(top))
         return lambda text: [int(digit) - 1 for digit in f"{parse_eq5d(text).value:.0f}"]
     pattern = _state_pattern(dimensions)
-    # As a number, 1.10 may have lost its last digit. Only between two single digits can a comma be trusted.
-    decimal_mark = r"\." if len(dimensions) == 2 and all(max(d.levels) < 10 for d in dimensions) else "[.,]"
+    # As a number, 1.10 may have lost its last digit. With single digits, 7,4 is a list, and 3,225 is Excel's grouping.
+    single = all(max(dimension.levels) < 10 for dimension in dimensions)
+    decimal = re.compile(r"(?!\d,\d$|\d+,\d{3}$)\d+[.,]\d+" if single else r"\d+[.,]\d+")
 
     def read(text: str) -> list[int]:
         if re.fullmatch(r"\d[.,]\d+e\+?\d+", text, re.IGNORECASE):
             raise BadValueError("a spreadsheet has rounded it to an exponent; save the column as text")
         text = whole[1] if (whole := re.fullmatch(r"(\d+)[.,]0+", text)) else text
         found = pattern.fullmatch(text)
-        if not found or re.fullmatch(rf"\d+{decimal_mark}\d+", text):
+        if not found or decimal.fullmatch(text):
             raise BadValueError(f"not a state, which is one level for each of {len(dimensions)} dimensions")
         positions = []
         for level, dimension in zip(found.groups(), dimensions, strict=True):

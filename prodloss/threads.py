@@ -1,17 +1,22 @@
-"""Share one large table's work between cores. NumPy and Polars release the GIL, and the results do not change."""
+"""Share large work between cores. NumPy and Polars release the GIL, and the results do not change."""
 
 import os
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
+
+import numpy as np
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_MANY_ROWS = 250_000
-"""More than a chunk of a file has, so that ``--jobs`` alone decides how many of those are worked on at once."""
+_MANY_CELLS = 250_000
+"""Rows times draws. With fewer, threads cost more than they save."""
 
 _MOST_THREADS = 4
+_KEPT_BYTES = 16 * 1024 * 1024
 
 
 def cores() -> int:
@@ -19,9 +24,21 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def spread(function: Callable[[Item], Result], items: Iterable[Item], rows: int) -> list[Result]:
-    """``map``, in threads if the table's ``rows`` are many. The first item that fails raises, as it would without."""
-    if rows < _MANY_ROWS:
-        return list(map(function, items))
-    with ThreadPoolExecutor(min(cores(), _MOST_THREADS)) as pool:
-        return list(pool.map(function, items))
+def spread(function: Callable[[Item], Result], items: Iterable[Item], cells: int) -> Iterator[Result]:
+    """``map``, in threads if the work is on many ``cells``. It keeps the order, and only a few results waiting.
+
+    Work that is already in a thread, under ``--jobs`` or Dask, starts no more.
+    """
+    # glibc would hand memory back after each item, which doubles the time. It stops once it has freed a large block.
+    np.empty(_KEPT_BYTES, dtype=np.uint8)
+    threads = min(cores(), _MOST_THREADS)
+    if cells < _MANY_CELLS or threads == 1 or threading.current_thread() is not threading.main_thread():
+        yield from map(function, items)
+        return
+    with ThreadPoolExecutor(threads) as pool:
+        waiting: deque[Future[Result]] = deque()
+        for item in items:
+            waiting.append(pool.submit(function, item))
+            if len(waiting) > 2 * threads:
+                yield waiting.popleft().result()
+        yield from (future.result() for future in waiting)

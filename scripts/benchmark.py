@@ -86,12 +86,12 @@ def check_same(ours: Frame, theirs: pd.DataFrame) -> None:
 
 
 def faster(work: str, baseline: str, ours: float, theirs: float, least: float | None) -> Row:
-    target = f"at least {least:g}: {'met' if theirs / ours >= least else 'MISSED'}" if least else ""
+    target = f"at least {least:g}: {'met' if theirs / ours >= least else 'missed'}" if least else ""
     return work, f"{ours:.2f}", baseline, f"{theirs:.2f}", f"{theirs / ours:.1f} times as fast", target
 
 
-def near(work: str, baseline: str, ours: float, theirs: float, most: float | None) -> Row:
-    target = f"at most {most:g}: {'met' if ours / theirs <= most else 'MISSED'}" if most else ""
+def near(work: str, baseline: str, ours: float, theirs: float, most: float | None, kind: str = "at most") -> Row:
+    target = f"{kind} {most:g}: {'met' if ours / theirs <= most else 'missed'}" if most else ""
     return work, f"{ours:.2f}", baseline, f"{theirs:.2f}", f"{ours / theirs:.2f} times as long", target
 
 
@@ -118,7 +118,7 @@ class Benchmark:
         check_same(*(pl.read_csv(path).to_pandas() for path in (ours, theirs)))
         work = f"{self.rows:,} rows, CSV to CSV, whole process"
         yield faster(work, "the pandas script", ours_s, pandas_s, 8)
-        yield near(work, "Polars reading that input and writing that output", ours_s, polars_s, 1.5)
+        yield near(work, "Polars reading that input and writing that output", ours_s, polars_s, 1.5, "aim")
 
     def memory(self) -> Iterator[Row]:
         patients, b = admissions(self.rows).to_pandas(), baselines.published()
@@ -161,7 +161,7 @@ class Benchmark:
                     *(f"{t:.1f} s, {mb:.0f} MB" for t, mb in ((time_1, peak_1), (time_10, peak_10))),
                     f"{time_10 / time_1:.1f}",
                     f"{peak_10 / peak_1:.2f}",
-                    "met" if met else "MISSED",
+                    "met" if met else "missed",
                 )
 
     def nation(self) -> Iterator[Row]:

@@ -1,6 +1,6 @@
 """The whole chain: health to SF scores to absence, days off and employment."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -23,9 +23,9 @@ from prodloss.chain.names import (
 from prodloss.chain.people import People
 from prodloss.chain.scatter import Scatter
 from prodloss.errors import one_of
-from prodloss.threads import spread
+from prodloss.threads import Result, spread
 
-_BLOCK_CELLS = 64_000
+_BLOCK_CELLS = 128_000
 """People times draws in one step: enough to amortise NumPy's calls, few enough to stay in the CPU's cache."""
 
 
@@ -154,9 +154,14 @@ class Chain:
                 results["working_loss"] = healthy - results["p_working"]
         return results
 
-    def blocks(self, people: People) -> Iterator[tuple[slice, dict[str, Array]]]:
-        """`evaluate` a few rows at a time, so that memory does not grow with people times draws."""
-        return ((rows, self.evaluate(people[rows])) for rows in self._steps(len(people)))
+    def blocks(self, people: People, use: Callable[[slice, dict[str, Array]], Result]) -> Iterator[Result]:
+        """`evaluate` a few rows at a time, so that memory does not grow with people times draws.
+
+        ``use`` gets each block's rows and results, perhaps in another thread. What it returns comes in order.
+        """
+        step = max(1, _BLOCK_CELLS // self.draws)
+        steps = (slice(start, start + step) for start in range(0, len(people), step))
+        return spread(lambda rows: use(rows, self.evaluate(people[rows])), steps, len(people) * self.draws)
 
     def outcomes(self, people: People) -> list[str]:
         """The names that `evaluate` gives for people like these."""
@@ -168,16 +173,12 @@ class Chain:
         for name in results.keys() - self.outcomes(people):
             results[name][:] = people.variables.get(name, np.nan)
 
-        def fill(rows: slice) -> None:
-            for name, values in self.evaluate(people[rows]).items():
+        def fill(rows: slice, block: dict[str, Array]) -> None:
+            for name, values in block.items():
                 results[name][rows] = values[:, 0]
 
-        spread(fill, self._steps(len(people)), len(people))
+        list(self.blocks(people, fill))
         return results
-
-    def _steps(self, rows: int) -> Iterator[slice]:
-        step = max(1, _BLOCK_CELLS // self.draws)
-        return (slice(start, start + step) for start in range(0, rows, step))
 
     def _sf_scores(self, x: Variables, group: Integers | None, scores: Iterable[str]) -> dict[str, Array]:
         b = self.coefficients

@@ -19,6 +19,8 @@ Variables = Mapping[str, Array]
 SMALLEST = 1e-9
 """An extreme draw can push a mapped score to zero or below. The term then takes its limit from above."""
 
+_PRODUCT_CELLS = 16_000
+
 
 @dataclass(frozen=True)
 class Linear:
@@ -98,26 +100,39 @@ def linear_predictor(
     x: Variables, group: Integers | None, b: Linear, floors: Mapping[str, float] | None = None
 ) -> Array:
     """xb. By itself this is the mapping to SF-6D, PCS or MCS (equations 1 to 3)."""
-    rows = len(x["age"])
-    total = (
-        b.intercepts.T.take(group, axis=0) if group is not None and b.needs_group else b.intercepts.T.repeat(rows, 0)
-    )
-    product = np.empty_like(total)
-    by_person = []
+    rows, intercepts = len(x["age"]), b.intercepts.T
+    by_person: list[tuple[Array, Array]] = []
+    by_cell: list[tuple[Array, Array]] = []
     for term, slope in zip(b.terms, b.slopes.T, strict=True):
         assert term.variable is not None
         values = term_values(term, x[term.variable], floors.get(term.variable) if floors else None)
-        if values.shape[1] < len(slope):
-            by_person.append((values[:, 0], slope))
-        else:
-            total += np.multiply(values, slope, out=product[: len(values)])
-    if by_person:
-        # One matrix product is ten times as fast. BLAS rounds a lone row differently, so it is given company.
-        X = np.zeros((max(rows, 2), len(by_person)))
-        for k, (values, _) in enumerate(by_person):
-            X[:rows, k] = values
-        total += (X @ np.array([slope for _, slope in by_person]))[:rows]
+        (by_person if values.shape[1] < len(slope) else by_cell).append((values, slope))
+    if group is not None and b.needs_group:
+        total = intercepts.take(group, axis=0)
+        if by_person:
+            total += _summed_products(by_person, rows)
+    elif by_person:
+        total = _summed_products([(np.ones((1, 1)), intercepts[0]), *by_person], rows)
+    else:
+        total = intercepts.repeat(rows, axis=0)
+    product = np.empty_like(total)
+    for values, slope in by_cell:
+        total += np.multiply(values, slope, out=product[: len(values)])
     return total
+
+
+def _summed_products(terms: Sequence[tuple[Array, Array]], rows: int) -> Array:
+    """The sum of each person's value times each draw's slope, by matrix products of one small shape.
+
+    So BLAS rounds each row alike whatever its neighbours, and starts no threads of its own.
+    """
+    slopes = np.array([slope for _, slope in terms])
+    draws = slopes.shape[1]
+    height = min(max(2, _PRODUCT_CELLS // draws), 64)
+    X = np.zeros((rows + -rows % height, len(terms)))
+    for k, (values, _) in enumerate(terms):
+        X[:rows, k] = values[:, 0]
+    return (X.reshape(-1, height, len(terms)) @ slopes).reshape(-1, draws)[:rows]
 
 
 def probability(x: Variables, group: Integers | None, b: Linear, floors: Mapping[str, float] | None = None) -> Array:

@@ -1,7 +1,9 @@
 """Percentile intervals over coefficient draws. They bound an expected value, not what one person will do."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from functools import reduce
+from itertools import chain, groupby, pairwise, starmap
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -24,9 +26,12 @@ def row_bounds(drawn: Chain, people: People, level: float, outcomes: list[str]) 
     """Each person's bounds, shape (people, 2), for these outcomes."""
     examples, kind = people.distinct()
     bounds = {name: np.empty((len(examples), 2)) for name in outcomes}
-    for rows, results in drawn.blocks(people[examples]):
+
+    def fill(rows: slice, results: dict[str, Array]) -> None:
         for name in outcomes:
             bounds[name][rows] = percentile_bounds(results[name], level)
+
+    list(drawn.blocks(people[examples], fill))
     return {name: values[kind] for name, values in bounds.items()}
 
 
@@ -49,17 +54,14 @@ class Members(NamedTuple):
 def group_sums(drawn: Chain, parts: Sequence[Members]) -> Iterator[tuple[int, Array]]:
     """Each group, in order, with its weighted sum of every outcome in every draw: shape (outcomes, draws)."""
     people, group, weight = Members.pooled(parts)
-    current, total = None, np.empty(0)
-    for rows, results in drawn.blocks(people):
+
+    def sums_in(rows: slice, results: dict[str, Array]) -> list[tuple[int, Array]]:
         groups, weights = group[rows], weight[rows]
         edges = [0, *(np.flatnonzero(groups[1:] != groups[:-1]) + 1), len(groups)]
-        for start, stop in pairwise(edges):
-            sums = np.array([weights[start:stop] @ values[start:stop] for values in results.values()])
-            if groups[start] == current:
-                total += sums
-                continue
-            if current is not None:
-                yield current, total
-            current, total = int(groups[start]), sums
-    if current is not None:
-        yield current, total
+        return [
+            (int(groups[part][0]), np.array([np.einsum("p,pd->d", weights[part], v[part]) for v in results.values()]))
+            for part in starmap(slice, pairwise(edges))
+        ]
+
+    for number, pieces in groupby(chain.from_iterable(drawn.blocks(people, sums_in)), itemgetter(0)):
+        yield number, reduce(np.add, (sums for _, sums in pieces))

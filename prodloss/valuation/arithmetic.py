@@ -62,7 +62,7 @@ def production_and_absence(arm: Arm, chain: Chain, settings: Settings) -> tuple[
     production = np.full(chain.draws, 0 if "p_working" in outcomes else np.nan, dtype=float)
     can_cost_absence = "days_off" in outcomes and (given is not None or "working_loss" in outcomes)
     absence = np.full(chain.draws, 0 if can_cost_absence else np.nan, dtype=float)
-    for rows, results in chain.blocks(people):
+    for rows, results in chain.blocks(people, lambda rows, results: (rows, results)):
         if "p_working" in outcomes:
             production += (pay[rows] * results["p_working"]).sum(axis=0)
         if can_cost_absence:

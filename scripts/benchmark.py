@@ -1,9 +1,10 @@
 """Time prodloss beside its baselines in one run, check that they give the same numbers, and print the ratios.
 
-Everything takes about fifteen minutes on two cores, and 4 GB of temporary files. Run it on an idle machine.
+Everything takes about a quarter of an hour on two cores, and 4 GB of temporary files. Run it on an idle machine.
 """
 
 import argparse
+import os
 import platform
 import statistics
 import subprocess
@@ -72,6 +73,7 @@ def seconds(repeats: int, *jobs: Callable[[], object]) -> list[float]:
     times: list[list[float]] = [[] for _ in jobs]
     for _ in range(repeats):
         for job, taken in zip(jobs, times, strict=True):
+            os.sync()  # or one job would wait for the disk to take the last one's output
             start = time.perf_counter()
             job()
             taken.append(time.perf_counter() - start)
@@ -195,7 +197,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=names, default=names)
     parser.add_argument("--rows", type=int, default=1_000_000)
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
     flags = parser.parse_args()
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "pandas", "polars"))
     print(f"{cores()} cores, {platform.machine()}, Python {platform.python_version()}, {libraries}")

@@ -3,9 +3,8 @@
 import os
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
 
 from prodloss.errors import InputError, quoted
 
@@ -33,13 +32,6 @@ def replacing(target: Path) -> Iterator[Path]:
             f"cannot write {quoted(target, 200)}: {error.strerror or error}. Any earlier file of that name is "
             "intact. Check the folder and the free space, and close the file if another program has it open."
         ) from None
-
-
-def start_saving(file: IO[bytes]) -> None:
-    """Ask the system to start putting a file on disk now, so that there is little to wait for when it is complete."""
-    if hasattr(os, "posix_fadvise"):
-        with suppress(OSError):  # it is only advice, and not every file takes it
-            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
 def check_targets(targets: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:

@@ -12,7 +12,7 @@ from typing import IO
 import polars as pl
 
 from prodloss.errors import InputError, quoted
-from prodloss.files.atomic import replacing, start_saving
+from prodloss.files.atomic import replacing
 
 FORMATS = (".csv", ".tsv", ".xlsx", ".parquet", ".json")
 
@@ -74,8 +74,9 @@ def write_csv(
         # By way of memory, since Polars would report a full disk or a closed pipe without its error number.
         buffer = io.BytesIO()
         (frame if raw_text else _defused(frame)).write_csv(buffer, separator=separator, include_header=False)
-        file.write(buffer.getbuffer())
-        start_saving(file)
+        unwritten = buffer.getbuffer()
+        while unwritten:  # an unbuffered pipe may take only a part
+            unwritten = unwritten[file.write(unwritten) :]
 
     if not file.seekable():  # a pipe can block for ever, and only the main thread can be interrupted
         for position, frame in enumerate(frames):

@@ -8,11 +8,11 @@ import numpy as np
 import polars as pl
 
 from prodloss.arrays import Array
-from prodloss.errors import InputError, listing, quoted
+from prodloss.errors import InputError, quoted
 from prodloss.files.table import Layout
 from prodloss.instruments.dimensions import BLANK, Dimension, States
 from prodloss.instruments.instrument import Instrument
-from prodloss.patients import eq5d, levels
+from prodloss.patients import eq5d, levels, miscoding
 from prodloss.patients.cells import BadValueError, Parser, Reading, Remarks, read_column
 from prodloss.patients.headers import Columns, Vocabulary, key, names_version
 from prodloss.patients.roles import ROLES, Role, role
@@ -21,7 +21,6 @@ from prodloss.patients.tally import Tally
 STATE = "state"
 
 _SAME_NAMES = {"death": "dead", "uncons": "unconscious"}
-_ENOUGH_ROWS = 30
 
 
 @dataclass(frozen=True)
@@ -87,45 +86,18 @@ class AnswerReader:
                 if dimension.name in self.columns:
                     answers[:], remarks = self._read_levels(frame[self.columns[dimension.name]], dimension)
                     problems.append(remarks)
-        return Answers(states, named, problems, self._evidence(states, problems))
+        seen = miscoding.evidence(self.instrument, states, dict(zip(self.columns, problems, strict=True)))
+        return Answers(states, named, problems, seen)
 
     def check(self, tally: Tally) -> None:
         """Refuse a table whose coding, seen whole, may not be what it was read as."""
-        at_top = any(tally.evidence[f"top of {name}"] for name in self.columns)
-        eq5d.check_numbering(tally.evidence["level 0"], tally.rows, at_top, "the top level")
+        miscoding.check(self.columns, tally)
 
     def findings(self, tally: Tally) -> tuple[list[str], list[str]]:
         """What was assumed, and what deserves a warning, now that the whole table has been seen."""
-        seen, warnings = tally.evidence, self.instrument.doubts()
-        absent = [
-            d.name for d in self.instrument.dimensions if d.name not in self.columns and STATE not in self.columns
-        ]
+        absent = [] if STATE in self.columns else [d for d in self.finder.vocabulary.together if d not in self.columns]
         assumptions = [f"No column holds item {name}, so what needs it is empty." for name in absent]
-        if over := [c for name, c in self.columns.items() if seen[f"one over in {name}"] >= max(3, tally.rows / 20)]:
-            warnings.append(
-                f"{listing(over)} often had a level beyond the last. If the data are from a version with more levels, "
-                "the rows that were scored are wrong too."
-            )
-        if zeros := [c for name, c in self.columns.items() if seen[f"0 in {name}"] and not seen[f"top of {name}"]]:
-            warnings.append(
-                f"{listing(zeros)} had a 0 and never the top level. If levels are numbered from 0 there, every score "
-                "is wrong: add 1 to each."
-            )
-        best_at_top = (d.name for d in self.instrument.dimensions if d.levels[0] == max(d.levels) > 3)
-        unreached = [self.columns[name] for name in best_at_top if name in self.columns and not seen[f"top of {name}"]]
-        if unreached and tally.rows >= _ENOUGH_ROWS:
-            warnings.append(
-                f"nobody has the best level in {listing(unreached)}. If that question had fewer answers, the data are "
-                f"from another version than {quoted(self.instrument.name)}, and its scores are wrong."
-            )
-        if seen["other version"]:
-            warnings.append(
-                f"some answers are not from the EQ-5D-{self.instrument.eq5d_levels}L. If the data are the other "
-                "version, the rows that were scored are wrong too. van-hout-uk is the instrument for five levels."
-            )
-        if self.instrument.eq5d_levels == 5 and tally.rows >= _ENOUGH_ROWS and not seen["above level 3"]:
-            warnings.append("nobody is above level 3. If the data are EQ-5D-3L, use a three-level tariff, as mvh-a1.")
-        return assumptions, warnings
+        return assumptions, [*self.instrument.doubts(), *miscoding.doubts(self.instrument, self.columns, tally)]
 
     def sources(self) -> dict[str, str]:
         """Where each role's values came from, for the account of a run."""
@@ -185,19 +157,3 @@ class AnswerReader:
         cells = read_column(column, Parser(parse), self.layout.labels.get(column.name))
         rows = np.array(meanings, dtype=np.int8)[np.nan_to_num(cells.values).astype(np.intp)]
         return rows[:, :-1], rows[:, -1], [cells.problems]
-
-    def _evidence(self, states: States, problems: list[Remarks]) -> Counter[str]:
-        zeros = [remarks.rows_with(eq5d.ZERO_LEVEL) for remarks in problems]
-        evidence = Counter({f"0 in {name}": len(rows) for name, rows in zip(self.columns, zeros, strict=True)})
-        evidence["level 0"] = len(np.unique(np.concatenate(zeros)))
-        evidence["other version"] = sum(len(remarks.rows_with(eq5d.OTHER_VERSION)) for remarks in problems)
-        evidence["above level 3"] = int((states > 2).any())
-        for dimension, answers in zip(self.instrument.dimensions, states.T, strict=True):
-            evidence[f"top of {dimension.name}"] = int((answers == np.argmax(dimension.levels)).any())
-        beyond = {
-            d.name: str(max(d.levels) + 1) for d in self.instrument.dimensions if max(d.levels) != 8
-        }  # 9 is missing
-        for name, remarks in zip(self.columns, problems, strict=True):
-            is_beyond = np.array([value == beyond.get(name) for value in remarks.values], dtype=bool)
-            evidence[f"one over in {name}"] = 0 if self.instrument.eq5d_levels else int(is_beyond[remarks.which].sum())
-        return evidence

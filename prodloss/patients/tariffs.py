@@ -11,6 +11,7 @@ from prodloss.arrays import Array
 from prodloss.errors import InputError, quoted
 from prodloss.instruments.catalogue import UK_TARIFF, InstrumentLike, bundled, instrument_names, load_instrument
 from prodloss.instruments.dimensions import every_state, written
+from prodloss.instruments.instrument import Instrument
 from prodloss.patients.cells import BadValueError, Parser, Reading, tidy
 from prodloss.patients.numbers import bounded, number
 from prodloss.patients.tally import Tally
@@ -50,16 +51,8 @@ class OtherTariff:
         states, values = written(every_state(instrument.dimensions), instrument.dimensions), instrument.table().ravel()
         if np.array_equal(values, bundled(UK_TARIFF).table().ravel()):
             return None
-        known = [values]
-        if instrument.name.startswith("mvh-") and instrument.name in instrument_names():
-            # The report's tables came from unrounded coefficients, so one state's printed value can be another's
-            # computed one. A user may have either.
-            printed = {
-                row["eq5d_state"]: row[instrument.name[4:].upper()] for row in data.rows("printed_mvh_values.csv")
-            }
-            if np.array_equal(values, bundled(instrument.name).table().ravel()):
-                known.append(np.array([float(printed[state] or "nan") for state in states]))
-        return cls(instrument.name, states, np.array(known), np.array(list(instrument.named_values().values())))
+        known = np.array([values, *_printed_values(instrument, states)])
+        return cls(instrument.name, states, known, np.array(list(instrument.named_values().values())))
 
     @property
     def parser(self) -> Parser:
@@ -114,6 +107,18 @@ class OtherTariff:
                 "another tariff, or holds means, the rows that were scored fitted by accident and are wrong too."
             )
         return doubts
+
+
+def _printed_values(tariff: Instrument, states: list[str]) -> list[Array]:
+    """An MVH tariff's values as its report tabulates them, from unrounded coefficients.
+
+    One state's printed value can be another's computed one, and a user may have either.
+    """
+    name = tariff.name
+    if not (name.startswith("mvh-") and name in instrument_names() and tariff.scoring == bundled(name).scoring):
+        return []
+    printed = {row["eq5d_state"]: row[name[4:].upper()] for row in data.rows("printed_mvh_values.csv")}
+    return [] if tariff.rescale else [np.array([float(printed[state] or "nan") for state in states])]
 
 
 def _decimals(value: float) -> int:

@@ -20,7 +20,7 @@ _KEPT_BYTES = 16 * 1024 * 1024
 
 
 def cores() -> int:
-    """How many this process may use, which in a container or a cluster job can be fewer than the machine has."""
+    """How many this process may use, which in a cluster's job can be fewer than the machine has."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -29,16 +29,23 @@ def spread(function: Callable[[Item], Result], items: Iterable[Item], cells: int
 
     Work that is already in a thread, under ``--jobs`` or Dask, starts no more.
     """
-    # glibc would hand memory back after each item, which doubles the time. It stops once it has freed a large block.
-    np.empty(_KEPT_BYTES, dtype=np.uint8)
+    _keep_freed_memory()
     threads = min(cores(), _MOST_THREADS)
     if cells < _MANY_CELLS or threads == 1 or threading.current_thread() is not threading.main_thread():
         yield from map(function, items)
         return
-    with ThreadPoolExecutor(threads) as pool:
-        waiting: deque[Future[Result]] = deque()
+    pool = ThreadPoolExecutor(threads)
+    waiting: deque[Future[Result]] = deque()
+    try:
         for item in items:
             waiting.append(pool.submit(function, item))
             if len(waiting) > 2 * threads:
                 yield waiting.popleft().result()
         yield from (future.result() for future in waiting)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _keep_freed_memory() -> None:
+    """glibc would hand memory back after each item, which doubles the time. Freeing one large block stops it."""
+    np.empty(_KEPT_BYTES, dtype=np.uint8)

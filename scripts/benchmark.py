@@ -1,6 +1,7 @@
 """Time prodloss beside its baselines in one run, check that they give the same numbers, and print the ratios.
 
-Everything takes about a quarter of an hour on two cores, and 4 GB of temporary files. Run it on an idle machine.
+Everything takes about a quarter of an hour on two cores, and 4 GB of temporary files. Run it on an idle machine,
+under Linux or macOS.
 """
 
 import argparse
@@ -11,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -20,11 +22,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import polars as pl
+import statsmodels.api as sm
+from statsmodels.discrete.truncated_model import TruncatedLFNegativeBinomialP
 
 import baselines
 import cohorts
 import fitting_studies
 from prodloss import ProductivityLossModel
+from prodloss.chain.equations import design_matrix
 from prodloss.chain.names import DIMENSIONS
 from prodloss.files.frames import Frame
 from prodloss.markdown import table
@@ -175,7 +180,18 @@ class Benchmark:
         yield f"{17 * self.rows:,}", f"{DRAWS:,}", f"{time.perf_counter() - start:.0f} s", f"{peak:.0f} MB"
 
     def fitting(self) -> Iterator[Row]:
-        return fitting_studies.timings()
+        for stage, data in fitting_studies.simulate(0).items():
+            start = time.perf_counter()
+            ours = fitting_studies.fitted(stage, data)
+            middle = time.perf_counter()
+            X = design_matrix(next(iter(ours.equations.values())).coefficients, data.people)
+            peer = {"mapping": sm.OLS, "days_off": TruncatedLFNegativeBinomialP}.get(stage, sm.Logit)
+            options = {} if stage == "mapping" else {"disp": False, "maxiter": 100}
+            with warnings.catch_warnings(action="ignore"):
+                fits = [peer(y, X).fit(**options) for y in data.outcomes.values()]
+            theirs = time.perf_counter() - middle
+            gap = np.abs(fits[0].params[: X.shape[1]] - ours.column("value")[: X.shape[1]]).max()
+            yield stage, f"{len(X):,}", f"{middle - start:.2f}", f"{theirs:.2f}", f"{gap:.0e}"
 
     def _measured(self, source: Path, flags: Sequence[str]) -> tuple[float, float]:
         peaks: list[float] = []

@@ -4,22 +4,16 @@ python scripts/fitting_studies.py [MEPS.csv]
 """
 
 import sys
-import time
-import warnings
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import statsmodels.api as sm
 from sklearn.metrics import brier_score_loss, roc_auc_score
-from statsmodels.discrete.truncated_model import TruncatedLFNegativeBinomialP
 
 import cohorts
 from external_validation import working_age
 from prodloss import ProductivityLossModel
 from prodloss.chain.chain import Chain, Choices
-from prodloss.chain.equations import design_matrix
 from prodloss.chain.model_file import Regression, published, symmetric
 from prodloss.chain.names import SF_SCORES, STAGES, Stage
 from prodloss.chain.people import People
@@ -71,24 +65,6 @@ def coverage(seeds: range) -> pd.DataFrame:
                 truth = {c.term: c.value for c in CHAIN.regressions[stage].equations[outcome].coefficients}
                 rows += [(seed, stage, abs(c.value - truth[c.term]) <= 1.959964 * c.se) for c in equation.coefficients]
     return pd.DataFrame(rows, columns=["seed", "stage", "covered"])
-
-
-def timings() -> Iterator[tuple[str, ...]]:
-    """For the benchmark: each stage's rows, our time, statsmodels' time, and how far apart the estimates are."""
-    for stage, data in simulate(0).items():
-        start = time.perf_counter()
-        ours = fitted(stage, data)
-        middle = time.perf_counter()
-        X = design_matrix(next(iter(ours.equations.values())).coefficients, data.people)
-        peer = {"mapping": sm.OLS, "days_off": TruncatedLFNegativeBinomialP}.get(stage, sm.Logit)
-        with warnings.catch_warnings(action="ignore"):
-            fits = [
-                peer(y, X).fit(**({} if stage == "mapping" else {"disp": False, "maxiter": 100}))
-                for y in data.outcomes.values()
-            ]
-        seconds = time.perf_counter() - middle
-        gap = np.abs(fits[0].params[: X.shape[1]] - ours.column("value")[: X.shape[1]]).max()
-        yield stage, f"{len(X):,}", f"{middle - start:.2f}", f"{seconds:.2f}", f"{gap:.0e}"
 
 
 def held_out(path: Path) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from prodloss.arrays import Array, Mask
-from prodloss.batch.totals import beside
+from prodloss.batch.results import beside
 from prodloss.batch.work import Piece
 from prodloss.errors import InputError, quoted
 from prodloss.instruments.dimensions import BLANK

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+import polars as pl
+
 
 class ResultColumn(NamedTuple):
     type: str
@@ -90,6 +92,12 @@ def names_beside(results: Iterable[str], existing: Iterable[str], used: Mapping[
         taken.add(name)
         names[result] = name
     return names
+
+
+def beside(left: pl.DataFrame, results: pl.DataFrame, used: dict[str, str]) -> pl.DataFrame:
+    """The user's columns, then the results under names that do not clash with them."""
+    names = names_beside(results.columns, left.columns, used)
+    return left.hstack([results[result].alias(name) for result, name in names.items()])
 
 
 def shown(name: str, value: float) -> str:

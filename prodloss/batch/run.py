@@ -47,15 +47,18 @@ class Run(Generic[R]):
                     "Mend it, or leave out --strict to keep such rows with empty results."
                 )
             self.tally.add(piece.tally)
-            for name, grouping in self.groupings.items():
-                earlier, totals = self.totals.get(name), piece.totals[name]
-                self.totals[name] = earlier.plus(totals, grouping.drawn) if earlier else totals
+            for name, totals in piece.totals.items():
+                earlier, drawn = self.totals.get(name), self.groupings[name].drawn
+                self.totals[name] = earlier.plus(totals, drawn) if earlier else totals
             self.on_progress(step.progress)
             if piece.rows is not None:
                 yield piece.rows
         self.remarks = {(name, topic): text for name, found in remarks.items() for topic, text in found.items()}
         self.reader.check(self.tally)
         check_any_scored(self.table.name, self.tally)
+        for name, grouping in self.groupings.items():
+            if grouping.drawn:
+                self.totals[name] = self.totals[name].summed(grouping.drawn)
 
     def finish(self) -> Self:
         """Make the pass without keeping its rows."""

@@ -7,7 +7,6 @@ import numpy as np
 import polars as pl
 
 from prodloss.arrays import Array, Integers
-from prodloss.batch.results import names_beside
 from prodloss.batch.scoring import Scored, bound_columns
 from prodloss.chain.chain import Chain
 from prodloss.chain.names import MEASURES
@@ -56,7 +55,7 @@ class Totals:
             return totals
         members = Members(scored.patients.people[ok], used, weight)
         totals = replace(totals, outcomes=drawn.outcomes(members.people), kept=[members])
-        return totals if len(np.unique(members.people.variables["age"])) <= _FEW_AGES else totals._summed(drawn)
+        return totals if len(np.unique(members.people.variables["age"])) <= _FEW_AGES else totals.summed(drawn)
 
     @classmethod
     def combine(cls, parts: Sequence["Totals"]) -> "Totals":
@@ -81,9 +80,9 @@ class Totals:
         if drawn is None or sum(sizes) < max(_MOST_KEPT, 1.3 * sizes[0]):
             return both
         pooled = replace(both, kept=[Members.pooled(both.kept)])
-        return pooled._summed(drawn) if len(pooled.kept[0].group) > 0.75 * _MOST_KEPT else pooled
+        return pooled.summed(drawn) if len(pooled.kept[0].group) > 0.75 * _MOST_KEPT else pooled
 
-    def _summed(self, drawn: Chain) -> "Totals":
+    def summed(self, drawn: Chain) -> "Totals":
         """With sums in place of the people who were kept, unless the people take less room."""
         if self.keys.height * drawn.draws > 8 * sum(len(members.group) for members in self.kept):
             return self
@@ -113,12 +112,6 @@ class Totals:
         for group, sums in summed.items():
             bounds[group] = percentile_bounds(sums, level)
         return bounds
-
-
-def beside(left: pl.DataFrame, results: pl.DataFrame, used: dict[str, str]) -> pl.DataFrame:
-    """The user's columns, then the results under names that do not clash with them."""
-    names = names_beside(results.columns, left.columns, used)
-    return left.hstack([results[result].alias(name) for result, name in names.items()])
 
 
 def _number_groups(keys: pl.DataFrame) -> tuple[Integers, pl.DataFrame]:

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Protocol
 
 import polars as pl
 
+from prodloss.batch.results import beside
 from prodloss.batch.scoring import Scored, score
-from prodloss.batch.totals import Totals, beside
+from prodloss.batch.totals import Totals
 from prodloss.chain.chain import Chain
 from prodloss.patients import tally
 from prodloss.patients.reader import PatientReader

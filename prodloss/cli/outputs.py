@@ -67,5 +67,5 @@ def _checked_first(run: Run[R], check: Task[R]) -> Iterator[pl.DataFrame]:
     frames = iter(run)
     held = list(islice(frames, 2))
     if len(held) == 2:
-        Run(check, run.parts, run.engine, run.strict).finish()
+        Run(check, run.parts, run.engine, run.strict, run.on_progress).finish()
     return chain(held, frames)

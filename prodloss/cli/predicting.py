@@ -43,7 +43,8 @@ def run_predict(
     inputs = [path, flags.calibrate, modelling.model, reading.tariff_file]
     check_outputs([flags.output, uncertain.save_draws], {".html": flags.report}, inputs=inputs)
     choices, sampling = modelling.choices(), uncertain.sampling()
-    parts = open_parts(path, reading, weighted=bool(flags.by or flags.report), folders=bool(flags.engine))
+    with terminal.progress("Reading"):
+        parts = open_parts(path, reading, weighted=bool(flags.by or flags.report), folders=bool(flags.engine))
     _, reader = parts.first
     chain = Chain(choices, reader.health)
     drawn = sampling.draw(chain) if uncertain.intervals or uncertain.save_draws or flags.report else None
@@ -129,7 +130,7 @@ def _calibrated(flags: PredictFlags, reading: InputFlags, chain: Chain, level: f
 
     assert flags.calibrate is not None
     target = check_target(flags.target or "")
-    with _about("the calibration file"):
+    with _about("the calibration file"), terminal.progress("Calibrating"):
         table = reading.open(flags.calibrate, main=False)
         reader = PatientReader(table.layout, ReadOptions.of(reading))
         frame, column = table.whole(), reader.finder.named(target, "--target")

@@ -39,7 +39,8 @@ def run_score(path: Path | None, flags: ScoreFlags, chooser: ChooserFlags, readi
     elif flags.export:
         instrument.save(flags.export)
     elif flags.check:
-        found = check_consistency(instrument)
+        with terminal.progress("Checking"):
+            found = check_consistency(instrument)
         emit(found.pairs, flags.output, flags.raw_text, instrument_views.show_pairs)
         account.add("Check", f"{counted(found.pairs.height, 'inconsistent pair')}.", found.scope)
     else:
@@ -71,8 +72,8 @@ def _score(path: Path | None, work: InstrumentWork, flags: ScoreFlags, reading: 
         table = reading.open(path, vocabulary(work.instrument))
         return table, AnswerReader(table.layout, work.instrument, reading.columns, reading.prefix)
 
-    parts = Parts.at(path, opened, folders=False) if path else Parts([Path()], opened, _one_state(flags.state, work))
     with terminal.progress("Scoring") as on_progress:
+        parts = Parts([path or Path()], opened, opened(path) if path else _one_state(flags.state, work))
         run = Run(work, parts, strict=flags.strict, on_progress=on_progress)
         to_show = emit_rows(run, flags.output, flags.raw_text, check=work)
     if to_show is not None:

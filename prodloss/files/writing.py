@@ -52,7 +52,7 @@ def write_table(
                 if suffix == ".json":
                     _write_json(frames, file)
                 else:
-                    write_csv(frames, file, "\t" if suffix == ".tsv" else ",", headers, raw_text)
+                    write_csv(frames, file, "\t" if suffix == ".tsv" else ",", headers, raw_text, overlap=True)
 
 
 def write_csv(
@@ -61,8 +61,13 @@ def write_csv(
     separator: str = ",",
     headers: Mapping[str, str] | None = None,
     raw_text: bool = False,
+    overlap: bool = False,
 ) -> None:
-    """Write UTF-8 text. Unless ``raw_text``, a cell that a spreadsheet would run gets a leading apostrophe."""
+    """Write UTF-8 text. Unless ``raw_text``, a cell that a spreadsheet would run gets a leading apostrophe.
+
+    With ``overlap`` a thread writes each frame while the next is made. That is not for a pipe, which can block for
+    ever, since only the main thread can be interrupted.
+    """
 
     def write(frame: pl.DataFrame, is_first: bool) -> None:
         if is_first:
@@ -78,11 +83,11 @@ def write_csv(
         while unwritten:  # an unbuffered pipe may take only a part
             unwritten = unwritten[file.write(unwritten) :]
 
-    if not file.seekable():  # a pipe can block for ever, and only the main thread can be interrupted
+    if not overlap:
         for position, frame in enumerate(frames):
             write(frame, position == 0)
         return
-    with ThreadPoolExecutor(1) as writer:  # one chunk is written while the next is scored
+    with ThreadPoolExecutor(1) as writer:
         writing: Future[None] | None = None
         for frame in frames:
             if writing:

@@ -13,7 +13,7 @@ from prodloss.files.table import Layout
 from prodloss.instruments.dimensions import BLANK, Dimension, States
 from prodloss.instruments.instrument import Instrument
 from prodloss.patients import eq5d, levels, miscoding
-from prodloss.patients.cells import BadValueError, Parser, Reading, Remarks, read_column
+from prodloss.patients.cells import BadValueError, Parser, Reading, Remarks, means_missing, read_column
 from prodloss.patients.headers import Columns, Vocabulary, key, names_version
 from prodloss.patients.roles import ROLES, Role, role
 from prodloss.patients.tally import Tally
@@ -124,7 +124,8 @@ class AnswerReader:
             return
         other, parser = 8 - top, levels.level_parser(self.instrument.dimensions[0], self.instrument)
         for name, column in self.columns.items():
-            labels = pl.Series(list(self.layout.labels.get(column, {}).values()), dtype=pl.String)
+            given = self.layout.labels.get(column, {}).values()
+            labels = pl.Series([label for label in given if not means_missing(label)], dtype=pl.String)
             claim = (
                 f"that the data are EQ-5D-{other}L, and {quoted(self.instrument.name)} is for {top}L. "
                 f"Use {'van-hout-uk' if other == 5 else 'a three-level tariff, such as mvh-a1'}"

@@ -118,14 +118,18 @@ def texts(column: pl.Series) -> list[str]:
     return ["" if value is None else str(value) for value in column.to_list()]
 
 
+def means_missing(label: str) -> bool:
+    """Whether a value label marks its code as no answer."""
+    return not tidy(label) or bool(_MISSING_WORDS.search(tidy(label)))
+
+
 def read_text(text: str, parser: Parser, labels: Labels | None = None) -> Reading:
     """One cell. A value label says what a code means, so it is tried first."""
     if labels and text in labels:
-        label = tidy(labels[text])
-        if not label or _MISSING_WORDS.search(label):
+        if means_missing(labels[text]):
             raise BadValueError(MISSING)
         try:
-            return parser.parse(label)
+            return parser.parse(tidy(labels[text]))
         except BadValueError as error:
             if parser.labelled or isinstance(error, MisleadingCodeError):
                 raise

@@ -11,7 +11,7 @@ from prodloss.patients.numbers import bounded, number
 ZERO_LEVEL = "0 is not a level; levels start at 1"
 OTHER_VERSION = "an answer on the other version of the EQ-5D"
 
-_NUMBERED = re.compile(r"(?:level ?)?\[?(\d)(?:[.,]0+)?\]?(?:[ .:=)-]+(?!(?:or|to|and) )([a-z].*))?")
+_NUMBERED = re.compile(r"(?:level ?)?\[?(\d)(?:[.,]0+)?\]?(?:[ .:=)-]+(?!(?:or|to|and)\b)([a-z].*))?")
 _STATE = re.compile(r"[(\[]?(\d)[ ,;/_.-]*(\d)[ ,;/_.-]*(\d)[ ,;/_.-]*(\d)[ ,;/_.-]*(\d)(?:[.,]0+)?[)\]]?", re.ASCII)
 _SEVERITY = [
     (re.compile(rf"\b({words})\b"), {3: three, 5: five})
@@ -65,10 +65,10 @@ def level_parser(top: int) -> Parser:
                 f"the number and the words disagree for the {top}-level EQ-5D. Check --eq5d, "
                 "and that the levels are numbered from 1."
             )
-        if numbered:
-            return Reading(int(numbered[1]))
         if level is None and top == 5 and re.search(r"\bsome\b", text):
             raise MisleadingCodeError(OTHER_VERSION)
+        if numbered:
+            return Reading(int(numbered[1]))
         if level is None:
             raise BadValueError(f"not a level from 1 to {top}")
         return Reading(level)

@@ -231,7 +231,11 @@ class Columns:
 
     def _health_matches(self, role: str) -> list[_Match]:
         foreign = _SOMETHING_ELSE - {*words(self.prefix or ""), *words(self.vocabulary.subject)}
-        matches = [m for m in self._matches[role] if not foreign & set(m.affix) and not self.vocabulary.is_sibling(m)]
+        matches = [
+            m
+            for m in self._matches[role]
+            if not foreign & set(m.affix) and (self.prefix or not self.vocabulary.is_sibling(m))
+        ]
         return [m for m in matches if self._carries_prefix(m)] if self.prefix else matches
 
     def _carries_prefix(self, match: _Match) -> bool:

@@ -10,8 +10,8 @@ from prodloss.patients.cells import BadValueError, MisleadingCodeError, Parser, 
 from prodloss.patients.numbers import number
 
 _BETWEEN = r"[ ,;/_.-]"
-_EXPLAINED = re.compile(r"(?:level ?|step ?)?\[?(\w+)(?: ?[.:=)\]-] ?[a-z].*|\])?")
-"""A code or a label, set off from any words by a mark. "1 bad night" and "I am able" start with neither."""
+_EXPLAINED = re.compile(r"(?:level ?|step ?)?\[?(\w+)(?:\]|( ?[.:=)\]-] |(?<=\d)[.:=)\]-]| )([a-z].*))?")
+"""A code or a label, then perhaps a mark or a space, and words."""
 
 
 def level_parser(dimension: Dimension, instrument: Instrument) -> Parser:
@@ -60,7 +60,11 @@ def _position(text: str, dimension: Dimension) -> int:
     text = text.casefold()
     labels = [label.casefold() for label in dimension.labels]
     if text not in labels and (explained := _EXPLAINED.fullmatch(text)):
-        text = explained[1]
+        head, mark, words = explained.groups(default="")
+        if words in labels:  # "1. No" means no, whichever code the instrument gives that; "II - III" means neither
+            text = words if head.isdecimal() else text
+        elif mark != " " and not re.match(r"(or|to|and)\b", words):  # "1 bad night" and "I am able" name no level
+            text = head
     if text in labels:
         return labels.index(text)
     code = number(text)

@@ -16,8 +16,6 @@ from prodloss.patients import eq5d
 from prodloss.patients.cells import Remarks
 from prodloss.patients.tally import Tally
 
-OTHER_VERSION = "other version"
-
 _ENOUGH_ROWS = 30
 _MISSING_CODE = 9
 
@@ -27,7 +25,7 @@ def evidence(instrument: Instrument, states: States, problems: Mapping[str, Rema
     zeros = {name: remarks.rows_with(eq5d.ZERO_LEVEL) for name, remarks in problems.items()}
     seen = Counter({f"0 in {name}": len(rows) for name, rows in zeros.items()})
     seen["level 0"] = len(np.unique(np.concatenate(list(zeros.values()))))
-    seen[OTHER_VERSION] = sum(len(remarks.rows_with(eq5d.OTHER_VERSION)) for remarks in problems.values())
+    seen[eq5d.OTHER_VERSION] = sum(len(remarks.rows_with(eq5d.OTHER_VERSION)) for remarks in problems.values())
     seen["above level 3"] = int((states > 2).any())
     for dimension, answers in zip(instrument.dimensions, states.T, strict=True):
         name, beyond = dimension.name, max(dimension.levels) + 1
@@ -64,7 +62,7 @@ def doubts(instrument: Instrument, columns: Mapping[str, str], tally: Tally) -> 
             f"nobody has the best level in {listing(unreached)}. If that question had fewer answers, the data are "
             f"from another version than {quoted(instrument.name)}, and its scores are wrong."
         )
-    if seen[OTHER_VERSION]:
+    if seen[eq5d.OTHER_VERSION]:
         warnings.append(
             f"some answers are not from the EQ-5D-{instrument.eq5d_levels}L. If the data are the other "
             "version, the rows that were scored are wrong too. van-hout-uk is the instrument for five levels."

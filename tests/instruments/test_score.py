@@ -287,3 +287,24 @@ def test_sf36_yes_and_no_and_a_later_version(run, write):
 
 def test_the_chooser_reads_no_as_no():
     assert [choose_tariff(modified=given).name for given in ("no", "yes", 1)] == ["mvh-a1", "mvh-a19", "mvh-a19"]
+
+
+def test_numbered_words_mean_what_the_words_say():
+    rows = pd.DataFrame([SF36_ROW | {"4a": answer} for answer in ("1. No", "1 No", "2 - Yes", "2. Not at all")])
+    assert score(rows, "sf36-uk").rp.tolist() == [100, 100, 75, 100]
+
+
+def test_a_cell_between_two_levels_is_a_problem():
+    cells = [("II-III", "A"), ("II - III", "A"), ("II", "D.K."), ("2-or-3", "A"), ("2-slight", "[1]")]
+    results = score(pd.DataFrame(cells, columns=["disability", "distress"]), "rosser", on_invalid="nan")
+    assert results.score.tolist() == pytest.approx([np.nan] * 4 + [0.99], nan_ok=True)
+
+
+def test_a_label_for_no_answer_says_nothing_of_the_version(run, spss):
+    labels = dict.fromkeys(DIMENSIONS, THREE_LEVELS | {4: "4. Don't know"})
+    assert run("score", spss([levels("21111")], labels), "--instrument", "mvh-a1").table.score[0] == 0.85
+
+
+def test_a_numbered_three_level_answer_is_not_read_as_five_level(run, write):
+    path = write([levels("11111"), levels(["2 - Some problems", *"1111"])])
+    assert "other version" in run("score", path, "--instrument", "van-hout-uk").table.problem[1]

@@ -102,6 +102,7 @@ def _check_options(form: str, options: ValueSetOptions) -> None:
         "--unbounded": (options.unbounded, (*N3_FORMS, *ANNEXE_B_FORMS)),
         "--prior": (options.prior, NAVARRA_FORMS),
         "--draws": (options.draws != ValueSetOptions.draws, NAVARRA_FORMS),
+        "--seed": (options.seed != ValueSetOptions.seed, NAVARRA_FORMS),
         "--save-draws": (options.keep_draws, NAVARRA_FORMS),
     }
     for flag, (given, forms) in uses.items():

@@ -13,7 +13,7 @@ from prodloss.errors import InputError, counted, quoted
 from prodloss.files.table import Table
 from prodloss.instruments.catalogue import UK_TARIFF, bundled
 from prodloss.instruments.dimensions import States
-from prodloss.patients import answers, miscoding, tally
+from prodloss.patients import answers, eq5d, tally
 from prodloss.patients.cells import MISSING, Parser, Remarks, factorize, read_column, texts
 from prodloss.patients.headers import Vocabulary
 from prodloss.patients.numbers import bounded, non_negative
@@ -80,7 +80,7 @@ def read_valuations(table: Table, needs: Needs, account: Account) -> Valuations:
     tariff, frame = bundled(UK_TARIFF), table.whole()
     reader = answers.AnswerReader(table.layout, tariff, needs.columns, needs.prefix, _ROLES)
     read, finder = reader.read(frame), reader.finder
-    if read.evidence[miscoding.OTHER_VERSION] >= max(3, frame.height / 20):
+    if read.evidence[eq5d.OTHER_VERSION] >= max(3, frame.height / 20):
         raise InputError("many states have levels 4 or 5, and these value sets are for the EQ-5D-3L. Check the data.")
     roles = ("value", "weight", *["respondent"] * needs.by_respondent)
     found = {name: pair[1] for name in roles if (pair := finder.find(name))}
@@ -162,7 +162,7 @@ def _value_parser(column: pl.Series, needs: Needs) -> Parser:
         )
     if needs.unbounded:
         return bounded(_LOWEST_RAW_TTO, 1, f"outside {_LOWEST_RAW_TTO} to 1")
-    return bounded(-1, 1, "outside -1 to 1; --unbounded takes lower values")
+    return bounded(-1, 1, "outside -1 to 1; without a --link, --unbounded takes lower values")
 
 
 def _on_unit_scale(values: Array, account: Account) -> Array:

@@ -83,7 +83,8 @@ def _employment_study(rng: np.random.Generator) -> tuple[Array, Array, Array, Ar
     fit = sm.Logit(working, X).fit(disp=False)
 
     def margins(part: People) -> Stratum:
-        return Stratum(len(part), *((part.variables[v].mean(), part.variables[v].std()) for v in ("age", *SF_SCORES)))
+        columns = (part.variables[name] for name in ("age", *SF_SCORES))
+        return Stratum(len(part), *((float(values.mean()), float(values.std())) for values in columns))
 
     printed: list[Coefficient] = [
         term.model_copy(update={"value": value, "printed_interval": list(interval)})

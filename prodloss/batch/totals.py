@@ -48,7 +48,7 @@ class Totals:
         group, distinct = _number_groups(keys)
         ok, groups = scored.ok, distinct.height
         used, weight = group[ok], scored.patients.weight[ok]
-        sums = [np.bincount(used, None, groups), np.bincount(group[~ok], None, groups)]
+        sums: list[Array | Integers] = [np.bincount(used, None, groups), np.bincount(group[~ok], None, groups)]
         sums += [np.bincount(used, w, groups) for w in (weight, *(weight * scored.measures[m][ok] for m in MEASURES))]
         totals = cls(distinct, np.column_stack(sums).astype(float), [], {}, [])
         if drawn is None:

@@ -96,7 +96,8 @@ def progress(description: str) -> Iterator[Callable[[float], None]]:
         columns = (description, BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
         console = Console(stderr=True)
         with Progress(*columns, console=console, transient=True, redirect_stdout=False, redirect_stderr=False) as bar:
-            task = bar.tasks[bar.add_task(description)]
+            bar.add_task(description, total=None)
+            (task,) = bar.tasks
             while True:
                 task.total, task.completed = (1 if 0 < done[0] < 1 else None), done[0]
                 if finished.wait(0.1):

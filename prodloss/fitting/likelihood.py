@@ -118,7 +118,7 @@ def maximise(
                 [[(A.T * second[i, j]) @ B for j, B in enumerate(designs)] for i, A in enumerate(designs)]
             )
             curvature, axes = np.linalg.eigh(-hessian)
-            bread = axes / np.maximum(np.abs(curvature), 1e-9) @ axes.T
+            bread: Array = axes / np.maximum(np.abs(curvature), 1e-9) @ axes.T
             step = bread @ np.concatenate([g @ A for g, A in zip(first, designs, strict=True)])
             if np.abs(step).max() < _SETTLED:
                 break
@@ -133,7 +133,7 @@ def maximise(
     if not failure and (np.abs(step).max() > 1e-3 or curvature.min() < 1e-5):
         loose = np.abs(axes[:k, 0])
         failure = (
-            f"the fit did not converge: the effect of {quoted(sample.names[loose.argmax()])} grows without limit. "
+            f"the fit did not converge: the effect of {quoted(sample.names[int(loose.argmax())])} grows without limit. "
             "This is separation, where some values of a column always have one outcome. Merge or remove those rows, "
             "or remove the column."
             if k and loose.max() > 0.01

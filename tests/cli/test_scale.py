@@ -2,6 +2,7 @@
 
 import os
 import re
+import select
 import subprocess
 import sys
 from contextlib import contextmanager, suppress
@@ -117,29 +118,36 @@ def test_a_bad_line_near_the_end_leaves_no_output(run, write, small_chunks, tmp_
     assert list(tmp_path.iterdir()) == [path]
 
 
-SLOWED = """import sys, time
+STEPPED = """import sys, time
+import rich.progress
 from prodloss.batch import work
 from prodloss.cli import main, terminal
 from prodloss.files import source
 score, source.BLOCK_BYTES, terminal._QUIET_SECONDS = work.score, 4000, 0
-work.score = lambda *arguments: time.sleep(0.4) or score(*arguments)
+work.score = lambda *arguments: (sys.stdin.readline(), time.sleep(0.1), score(*arguments))[-1]
 main()"""
+"""The command, with each chunk waiting for a line of input, or for the input's end."""
 
 
 def test_long_work_shows_a_bar_on_a_terminal_and_none_in_a_pipe(parts, tmp_path):
     pty = pytest.importorskip("pty", reason="needs a POSIX terminal")
-    command = [sys.executable, "-c", SLOWED, "predict", tmp_path / "in.csv", "-o", tmp_path / "out.csv"]
-    screen, terminal = pty.openpty()
-    with subprocess.Popen(command, stderr=terminal, env=os.environ | {"TERM": "xterm"}) as process:
+    command = [sys.executable, "-c", STEPPED, "predict", tmp_path / "in.csv", "-o", tmp_path / "out.csv"]
+    (screen, terminal), shown = pty.openpty(), b""
+    options = {"stdin": subprocess.PIPE, "stderr": terminal, "env": os.environ | {"TERM": "xterm"}, "bufsize": 0}
+    with subprocess.Popen(command, **options) as process:
         os.close(terminal)
-        shown = b""
+        for chunks in (1, 2):
+            process.stdin.write(b"\n")
+            while len(set(re.findall(rb"Scoring[^%]*?(\d+)%", shown))) < chunks:
+                assert select.select([screen], [], [], 60)[0], shown
+                shown += os.read(screen, 4096)
+        process.stdin.close()
         with suppress(OSError):  # which is how Linux says that the other end has closed
             while more := os.read(screen, 4096):
                 shown += more
     os.close(screen)
-    assert process.returncode == 0
-    assert re.search(r"Scoring.*━.*\d%", shown.decode())
-    piped = subprocess.run(command, capture_output=True, check=True).stderr.decode()
+    assert (process.returncode, b"Traceback" in shown) == (0, False)
+    piped = subprocess.run(command, input=b"", capture_output=True, check=True).stderr.decode()
     assert ("Scoring" in piped, "\x1b" in piped, "600 of 600 scored" in piped) == (False, False, True)
 
 

@@ -35,6 +35,15 @@ def built(tmp_path_factory):
     return {"sdist": next(folder.glob("*.tar.gz")), "wheel": next(folder.glob("*.whl"))}
 
 
+def git_url(folder):
+    """A new repository of whatever git would take from this copy, which may itself be shallow, or no checkout."""
+    call("git", "init", "--quiet", "--bare", folder, cwd=folder.parent)
+    git = ["git", f"--git-dir={folder}", f"--work-tree={ROOT}", "-c", "user.name=test", "-c", "user.email=test@invalid"]
+    call(*git, "add", "--all", cwd=ROOT)
+    call(*git, "commit", "--quiet", "--no-gpg-sign", "--no-verify", "--message", "Copy", cwd=ROOT)
+    return f"prodloss @ git+{folder.as_uri()}"
+
+
 def test_the_wheel_holds_the_whole_package_and_nothing_else(built):
     shipped = {name for name in zipfile.ZipFile(built["wheel"]).namelist() if ".dist-info/" not in name}
     files = (path for path in (ROOT / "prodloss").rglob("*") if path.is_file() and path.suffix != ".pyc")
@@ -44,11 +53,9 @@ def test_the_wheel_holds_the_whole_package_and_nothing_else(built):
 
 @pytest.mark.parametrize("source", ["wheel", "sdist", "git"])
 def test_an_installed_copy_runs(built, source, tmp_path):
-    if source == "git" and not (ROOT / ".git").exists():
-        pytest.skip("this copy is not a git checkout")
+    requirement = git_url(tmp_path / "repository") if source == "git" else built[source]
     programs = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin")
     call(*UV, "venv", "--python", sys.executable, "env", cwd=tmp_path)
-    requirement = f"prodloss @ git+{ROOT.as_uri()}" if source == "git" else built[source]
     call(*UV, "pip", "install", "--python", "env", requirement, cwd=tmp_path)
 
     assert str(tmp_path) in call(programs / "python", "-c", "import prodloss; print(prodloss.__file__)", cwd=tmp_path)

@@ -20,7 +20,7 @@ from prodloss.fitting import card, days_comparison, stages
 from prodloss.fitting.likelihood import FitError
 from prodloss.fitting.stages import Observations
 from prodloss.patients import tally
-from prodloss.patients.cells import YES_NO, BadValueError, Parser, Reading, Remarks, factorize, read_column, texts
+from prodloss.patients.cells import YES_NO, BadValueError, Parser, Reading, Remarks, factorize, names, read_column
 from prodloss.patients.headers import key
 from prodloss.patients.numbers import SF_PARSERS, bounded, number
 from prodloss.patients.options import ReadOptions
@@ -160,11 +160,10 @@ def _observations(
         account.add("Outcome", f"{name} from {quoted(column)}")
     cluster = None
     if options.cluster:
-        labels = pl.Series(texts(frame[column := reader.finder.named(options.cluster, "--cluster")]), dtype=pl.String)
-        problems.append(Remarks.where((labels.str.strip_chars() == "").to_numpy(), column, "missing"))
-        cluster = labels.str.strip_chars()
-    if options.strict and (found := tally.first(problems)):
-        raise InputError(f"row {found[0] + 1:,} of {table.name}, {found[1]}. Mend it, or remove the row.")
+        cluster = pl.Series(names(frame[column := reader.finder.named(options.cluster, "--cluster")]), dtype=pl.String)
+        problems.append(Remarks.where((cluster == "").to_numpy(), column, "missing"))
+    if options.strict:
+        tally.refuse_first(problems, table.name)
     if stage == "days_off":
         problems.append(Remarks.where(outcomes["days_if_off_sick"] < 1, "outcome", "under one day, so not off sick"))
 

@@ -118,6 +118,11 @@ def texts(column: pl.Series) -> list[str]:
     return ["" if value is None else str(value) for value in column.to_list()]
 
 
+def names(column: pl.Series, labels: Labels | None = None) -> list[str]:
+    """Each value as a name: its label if it has one, and without padding."""
+    return [(labels or {}).get(text, text).strip() for text in texts(column)]
+
+
 def means_missing(label: str) -> bool:
     """Whether a value label marks its code as no answer."""
     return not tidy(label) or bool(_MISSING_WORDS.search(tidy(label)))

@@ -1,11 +1,12 @@
 """EQ-5D answers as they are typed: a level, a five-digit state, or an index."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
 from prodloss.errors import InputError
-from prodloss.patients.cells import BadValueError, MisleadingCodeError, Parser, Reading
+from prodloss.patients.cells import BadValueError, MisleadingCodeError, Parser, Reading, Remarks
 from prodloss.patients.numbers import bounded, number
 
 ZERO_LEVEL = "0 is not a level; levels start at 1"
@@ -92,6 +93,12 @@ def state_parser(top: int) -> Parser:
         return Reading(int("".join(digits.groups())))
 
     return Parser(parse)
+
+
+def rows_with_zero(problems: Iterable[Remarks]) -> int:
+    """How many rows have a level of 0 in any of these columns."""
+    rows = [remarks.rows_with(ZERO_LEVEL) for remarks in problems]
+    return len(np.unique(np.concatenate(rows))) if rows else 0
 
 
 def check_numbering(zeros: int, rows: int, any_at_top: bool, top: str) -> None:

@@ -22,9 +22,8 @@ _MISSING_CODE = 9
 
 def evidence(instrument: Instrument, states: States, problems: Mapping[str, Remarks]) -> Counter[str]:
     """What one chunk shows. ``problems`` has each column's, by its role."""
-    zeros = {name: remarks.rows_with(eq5d.ZERO_LEVEL) for name, remarks in problems.items()}
-    seen = Counter({f"0 in {name}": len(rows) for name, rows in zeros.items()})
-    seen["level 0"] = len(np.unique(np.concatenate(list(zeros.values()))))
+    seen = Counter({f"0 in {name}": eq5d.rows_with_zero([remarks]) for name, remarks in problems.items()})
+    seen["level 0"] = eq5d.rows_with_zero(problems.values())
     seen[eq5d.OTHER_VERSION] = sum(len(remarks.rows_with(eq5d.OTHER_VERSION)) for remarks in problems.values())
     seen["above level 3"] = int((states > 2).any())
     for dimension, answers in zip(instrument.dimensions, states.T, strict=True):

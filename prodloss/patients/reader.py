@@ -308,8 +308,7 @@ class PatientReader:
             bare = (text for text in cells[self._sex_role].parsed if text not in labelled)
             evidence.update(f"sex {code}" for code in sex.numeric_codes(bare))
         levels = [cells[dimension] for dimension in DIMENSIONS if dimension in cells]
-        zeros = [read.problems.rows_with(eq5d.ZERO_LEVEL) for read in levels]
-        evidence["level 0"] = len(np.unique(np.concatenate(zeros))) if zeros else 0
+        evidence["level 0"] = eq5d.rows_with_zero(read.problems for read in levels)
         evidence["top level"] = any(self.top in read.values for read in levels)
         if self.tariff:
             index = cells["eq5d_index"].parsed if "eq5d_index" in cells else [str(self.options.fill["eq5d_index"])]

@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from prodloss.arrays import Mask
+from prodloss.errors import InputError
 from prodloss.patients.cells import Remarks
 
 
@@ -76,6 +77,12 @@ def first(all_remarks: Sequence[Remarks]) -> tuple[int, str] | None:
     """The position of the earliest row with a remark, and the remark."""
     firsts = [(int(r.rows[0]), "column " + r.text(int(r.which[0]))) for r in all_remarks if len(r.rows)]
     return min(firsts, key=lambda found: found[0], default=None)
+
+
+def refuse_first(problems: Sequence[Remarks], table: str, remedy: str = " Mend it, or remove the row.") -> None:
+    """Stop at the earliest problem in a whole table, if it has one."""
+    if found := first(problems):
+        raise InputError(f"row {found[0] + 1:,} of {table}, {found[1]}.{remedy}")
 
 
 def as_text(all_remarks: Sequence[Remarks], rows: int, name: str) -> pl.Series:

@@ -7,10 +7,9 @@ import polars as pl
 
 from prodloss.arrays import Array, Mask
 from prodloss.batch.run import check_any_rows
-from prodloss.errors import InputError
 from prodloss.files.table import Table
-from prodloss.patients import tally
-from prodloss.patients.cells import Parser, Remarks, read_column, texts, tidy
+from prodloss.patients import cells, tally
+from prodloss.patients.cells import Parser, Remarks, read_column, tidy
 from prodloss.patients.headers import Columns
 
 
@@ -33,14 +32,13 @@ class WholeTable:
 
     def numbers(self, column: str, parser: Parser, rows: Mask | None = None) -> Array:
         """A column's values, which must be sound in ``rows``, or everywhere."""
-        cells = read_column(self.frame[column], parser, self.table.layout.labels.get(column))
-        self.refuse([cells.problems], rows)
-        return cells.values
+        read = read_column(self.frame[column], parser, self.table.layout.labels.get(column))
+        self.refuse([read.problems], rows)
+        return read.values
 
     def names(self, column: str, one_spelling: bool = False) -> list[str]:
         """A column's cells as names, none of them blank. With ``one_spelling``, "New" beside "new" is a slip."""
-        labels = self.table.layout.labels.get(column, {})
-        names = [labels.get(text, text).strip() for text in texts(self.frame[column])]
+        names = cells.names(self.frame[column], self.table.layout.labels.get(column))
         self.refuse_where(np.array([not name for name in names]), column, "missing")
         if one_spelling:
             spellings: dict[str, str] = {}
@@ -52,7 +50,5 @@ class WholeTable:
         self.refuse([Remarks.where(wrong, column, reason)])
 
     def refuse(self, problems: Sequence[Remarks], rows: Mask | None = None) -> None:
-        if found := tally.first(problems if rows is None else tally.only(problems, rows)):
-            raise InputError(
-                f"row {found[0] + 1:,} of {self.table.name}, {found[1]}.\nMend it: a total cannot leave out a row."
-            )
+        counted = problems if rows is None else tally.only(problems, rows)
+        tally.refuse_first(counted, self.table.name, "\nMend it: a total cannot leave out a row.")

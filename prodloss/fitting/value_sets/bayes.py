@@ -67,7 +67,7 @@ def navarra(
     """Sample the posterior. The instrument takes each coefficient's posterior mean."""
     terms = models.navarra_terms(form)
     scoring = {key: value for key, value in bundled(form).scoring if key != "terms"}
-    priors, (states, kind) = Priors.of(form, terms, earlier), data.by_state()
+    priors, (states, kind) = Priors.of(form, terms, earlier), data.by_state
     X = design_matrix(terms, states, models.dimensions())
     if len(data.values) <= len(terms):
         raise FitError(f"this model needs over {len(terms)} ratings. Add rows.")

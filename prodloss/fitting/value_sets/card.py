@@ -27,7 +27,7 @@ def estimates_table(instrument: Instrument) -> tuple[list[str], list[list[str]]]
 
 def model_card(instrument: Instrument, data: Valuations, account: Account) -> str:
     headers, rows = estimates_table(instrument)
-    (states, kind), weights = data.by_state(), data.weights
+    (states, kind), weights = data.by_state, data.weights
     fitted = instrument.values(states)[SCORE]
     by_state = [
         (name, f"{weights[here].sum():,.0f}", f"{mean:.3f}", f"{value:.3f}", f"{value - mean:+.3f}")

@@ -117,7 +117,7 @@ def _check_options(form: str, options: ValueSetOptions) -> None:
 
 
 def _instrument(name: str, form: str, estimates: Estimates, data: Valuations, level: float) -> Instrument:
-    sizes = {"valuations": float(data.weights.sum()), "states": len(data.by_state()[0])}
+    sizes = {"valuations": float(data.weights.sum()), "states": len(data.by_state[0])}
     statistics = {key: float(value) for key, value in (sizes | estimates.statistics).items()}
     anchored = form not in NAVARRA_FORMS
     named = {"dead": 0.0} if anchored else {}

@@ -68,7 +68,7 @@ def _gls_errors(X: Array, group: Integers, between: float, within: float) -> Arr
 
 def n3_medians(data: Valuations, level: float) -> Estimates:
     """Ordinary least squares on each state's median."""
-    (states, kind), terms = data.by_state(), models.n3_terms()
+    (states, kind), terms = data.by_state, models.n3_terms()
     medians = np.array([np.median(data.values[kind == k]) for k in range(len(states))])
     fit = OLS(medians - 1, _estimable(terms, states)).fit()
     estimated = [

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -14,7 +15,7 @@ from prodloss.files.table import Table
 from prodloss.instruments.catalogue import UK_TARIFF, bundled
 from prodloss.instruments.dimensions import States
 from prodloss.patients import answers, eq5d, tally
-from prodloss.patients.cells import MISSING, Parser, Remarks, factorize, read_column, texts
+from prodloss.patients.cells import MISSING, Parser, Remarks, factorize, names, read_column
 from prodloss.patients.headers import Vocabulary
 from prodloss.patients.numbers import bounded, non_negative
 from prodloss.patients.roles import role
@@ -66,6 +67,7 @@ class Valuations:
     def weights(self) -> Array:
         return np.ones(len(self.values)) if self.weight is None else self.weight
 
+    @cached_property
     def by_state(self) -> tuple[States, Integers]:
         """The distinct states, and which of them each row has."""
         return np.unique(self.states, axis=0, return_inverse=True)
@@ -112,8 +114,8 @@ def read_valuations(table: Table, needs: Needs, account: Account) -> Valuations:
         if "respondent" not in found:
             remedy = "Name it with --cluster COLUMN, or fit --form n3-medians, which needs none."
             raise finder.missing("the respondent", ["respondent"], remedy)
-        respondent = _names(frame[found["respondent"]], {})
-        problems.append(Remarks.where((respondent == "").to_numpy(), found["respondent"], "missing"))
+        respondent = pl.Series(names(frame[found["respondent"]]), dtype=pl.String)
+        problems.append(Remarks.where((respondent == "").to_numpy(), found["respondent"], MISSING))
     covariates: dict[str, Array] = {}
     for column in (finder.named(name, "--covariate") for name in dict.fromkeys(needs.covariates)):
         if column in (found["value"], *reader.columns.values()):
@@ -121,8 +123,8 @@ def read_valuations(table: Table, needs: Needs, account: Account) -> Valuations:
                 f"--covariate {quoted(column)} is the value or the state. Name a respondent's characteristic."
             )
         covariates |= _covariates(frame[column], table.layout.labels.get(column, {}), problems)
-    if needs.strict and (first := tally.first(problems)):
-        raise InputError(f"row {first[0] + 1:,} of {table.name}, {first[1]}. Mend it, or remove the row.")
+    if needs.strict:
+        tally.refuse_first(problems, table.name)
 
     sound = tally.unremarked(problems, frame.height)
     unconscious = sound & (read.named == list(tariff.named_states).index("unconscious")) & (not needs.own_health)
@@ -175,20 +177,16 @@ def _on_unit_scale(values: Array, account: Account) -> Array:
     return values / top
 
 
-def _names(column: pl.Series, labels: Mapping[str, str]) -> pl.Series:
-    return pl.Series([labels.get(text, text).strip() for text in texts(column)], dtype=pl.String)
-
-
 def _covariates(column: pl.Series, labels: Mapping[str, str], problems: list[Remarks]) -> dict[str, Array]:
     """A number is one candidate. Text or a labelled code gives an indicator for each category."""
-    names = _names(column, labels)
-    cells = read_column(names.alias(column.name), bounded(-1e9, 1e9, "too large"))
-    missing: Mask = np.isin(np.arange(len(names)), cells.problems.rows_with(MISSING))
+    given = pl.Series(column.name, names(column, labels), dtype=pl.String)
+    cells = read_column(given, bounded(-1e9, 1e9, "too large"))
+    missing: Mask = np.isin(np.arange(len(given)), cells.problems.rows_with(MISSING))
     if np.isfinite(cells.values).sum() > (~missing).sum() / 2:
         problems.append(cells.problems)
         return {column.name: cells.values}
     problems.append(Remarks.where(missing, column.name, MISSING))
-    categories = names.filter(~missing).unique().sort()
+    categories = given.filter(~missing).unique().sort()
     if len(categories) > _MOST_CATEGORIES:
         raise InputError(f"--covariate {quoted(column.name)} has over {_MOST_CATEGORIES} categories. Merge some.")
-    return {f"{column.name} = {category}": (names == category).to_numpy().astype(float) for category in categories}
+    return {f"{column.name} = {category}": (given == category).to_numpy().astype(float) for category in categories}

@@ -6,10 +6,12 @@ write or which cluster to use.
 
 import os
 import tomllib
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from operator import attrgetter
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import tomli_w
@@ -33,6 +35,11 @@ BASE_CASE = "base case"
 MOST_BYTES = 1024 * 1024
 MOST_SCENARIOS = 200
 
+Naming = Callable[[Path], str]
+"""What an analysis file calls an input, from its path."""
+
+AnyOptions = TypeVar("AnyOptions", bound=Options)
+
 
 @dataclass(frozen=True)
 class Case:
@@ -45,10 +52,41 @@ class Case:
 
 @dataclass(frozen=True)
 class AnalysisFile:
-    """A file's content, checked. The base case is the first of ``cases``."""
+    """A file's content, checked. The base case is the first of ``cases``.
+
+    ``made_for`` are the options that the stored ``guesses`` were made under, if there are any.
+    """
 
     cases: list[Case]
     checksums: dict[Path, str]
+    made_with: dict[str, str]
+    made_for: Options | None = None
+    guesses: Guesses = field(default_factory=Guesses)
+
+    def with_guesses(self, options: AnyOptions) -> AnyOptions:
+        """Some options, with those of the stored guesses that hold for them."""
+        if self.made_for is None or type(options) is not type(self.made_for):
+            return options
+        return options.with_stored_guesses(stored.still_holding(self.guesses, self.made_for, options))
+
+
+class NamedPath(NamedTuple):
+    """A path as an analysis file has it, and the option that gives it. One under ``[sha256]`` has no option."""
+
+    path: str
+    option: str | None = None
+    is_in_detected: bool = False
+
+
+class _Sections(NamedTuple):
+    """The parts of a file, whose options' values are not yet checked."""
+
+    kind: type[Options]
+    base: dict[str, Any]
+    scenarios: list[dict[str, Any]]
+    made_for: dict[str, Any] | None
+    detected: dict[str, Any]
+    checksums: dict[str, str]
     made_with: dict[str, str]
 
 
@@ -59,36 +97,40 @@ def versions() -> dict[str, str]:
 
 def save(options: Options, inputs: Sequence[InputFile], guesses: Guesses, path: Path, portable: bool = False) -> None:
     """A ``portable`` file names its inputs as if they lay beside it, wherever they are now."""
-    folder = None if portable else path.parent
-    content = {"format_version": FORMAT_VERSION, "analysis": options.ANALYSIS, **stored_options(options, folder)}
+    text = as_text(options, inputs, guesses, attrgetter("name") if portable else partial(_relative_to, path.parent))
+    with replacing(path) as unfinished:
+        unfinished.write_text(text, encoding="utf-8", errors="replace", newline="\n")
+
+
+def as_text(options: Options, inputs: Sequence[InputFile], guesses: Guesses, name_of: Naming) -> str:
+    """The content of an analysis file."""
+    content = {"format_version": FORMAT_VERSION, "analysis": options.ANALYSIS, **stored_options(options, name_of)}
     if guesses.tables:
-        content["detected"] = _detected(options, guesses, folder)
+        content["detected"] = _detected(options, guesses, name_of)
     content["made_with"] = versions()
     for file in inputs:
-        name = _relative(file.path, folder)
+        name = name_of(file.path)
         checksum = file.checksum()
         if content.setdefault("sha256", {}).setdefault(name, checksum) != checksum:
             raise InputError(
                 f"two different inputs are called {quoted(name)}, so they cannot share a folder. Rename one."
             )
-    with replacing(path) as partial:
-        text = "# A prodloss analysis. prodloss run repeats it. Paths are relative to this file.\n"
-        partial.write_text(text + tomli_w.dumps(content), encoding="utf-8", errors="replace", newline="\n")
+    return "# A prodloss analysis. prodloss run repeats it. Paths are relative to this file.\n" + tomli_w.dumps(content)
 
 
-def _detected(options: Options, guesses: Guesses, folder: Path | None) -> dict[str, Any]:
+def _detected(options: Options, guesses: Guesses, name_of: Naming) -> dict[str, Any]:
     """The guesses, and the options that they were made under."""
 
     def for_the_file(text: str) -> str:
         return without_folders(options.input_paths(), worded(text, in_file))
 
     depended_on = set(stored.reading_options(type(options))).intersection(options.changed(type(options)))
-    made_for = {name: value for name, value in stored_options(options, folder).items() if name in depended_on}
+    made_for = {name: value for name, value in stored_options(options, name_of).items() if name in depended_on}
     return {stored.MADE_FOR: made_for, **stored.as_content(guesses, for_the_file)}
 
 
-def stored_options(options: Options, folder: Path | None) -> dict[str, Any]:
-    """Every option in force, as a file in ``folder`` holds it. It refuses an input that no path leads to."""
+def stored_options(options: Options, name_of: Naming = str) -> dict[str, Any]:
+    """Every option in force, as a file holds it. It refuses an input that no path leads to."""
 
     def as_stored(name: str, value: object) -> object:
         if isinstance(value, list):
@@ -98,7 +140,7 @@ def stored_options(options: Options, folder: Path | None) -> dict[str, Any]:
         if isinstance(value, str | int | float):
             return value
         if isinstance(value, Path) and value != STANDARD_INPUT and _can_be_read_again(value):
-            return _relative(value, folder)
+            return name_of(value)
         raise InputError(
             f"an analysis file names its inputs by their paths, and {option(name)} is not a file that can be read "
             f"again. Save it as a file and give that path, or leave out {option('save_analysis')}."
@@ -112,38 +154,65 @@ def stored_options(options: Options, folder: Path | None) -> dict[str, Any]:
 def load(path: Path) -> AnalysisFile:
     content = _read(path)
     with within(quoted(path, 200)):
-        _check_version(content.pop("format_version", None))
-        if "analysis" not in content:
-            raise InputError(f'the key analysis is missing. Add analysis = "NAME", one of: {", ".join(ANALYSES)}.')
-        kind = options_of(one_of(content.pop("analysis"), ANALYSES, "analysis"))
-        made_with, checksums = (_texts(content.pop(key, {}), key) for key in ("made_with", "sha256"))
-        scenarios = content.pop("scenario", [])
-        if not isinstance(scenarios, list) or not all(isinstance(scenario, dict) for scenario in scenarios):
-            raise InputError("scenario must be a list of tables. Start each with the line [[scenario]].")
-        if len(scenarios) > MOST_SCENARIOS:
-            raise InputError(f"there are {len(scenarios):,} scenarios, over the limit of {MOST_SCENARIOS}. Split them.")
-        detected = content.pop("detected", None)
-        base = _by_option(kind, content)
-        cases = [Case(BASE_CASE, _options(kind, base, path.parent))]
-        for number, scenario in enumerate(scenarios, 1):
-            cases.append(_scenario(number, scenario, kind, base, path.parent, [case.name for case in cases]))
-        if detected is not None:
-            cases = _with_guesses(cases, detected, path.parent)
-    return AnalysisFile(cases, {(path.parent / name).absolute(): sha for name, sha in checksums.items()}, made_with)
+        sections = _sections(content)
+        kind = sections.kind
+        cases = [Case(BASE_CASE, _options(kind, sections.base, path.parent))]
+        for number, scenario in enumerate(sections.scenarios, 1):
+            cases.append(_scenario(number, scenario, kind, sections.base, path.parent, [case.name for case in cases]))
+        checksums = {(path.parent / name).absolute(): checksum for name, checksum in sections.checksums.items()}
+        file = AnalysisFile(cases, checksums, sections.made_with)
+        if sections.made_for is None:
+            return file
+        made_for = kind.each_checked(sections.made_for, path.parent)
+        file = replace(file, made_for=made_for, guesses=stored.from_content(sections.detected, kind))
+    return replace(file, cases=[replace(case, options=file.with_guesses(case.options)) for case in cases])
 
 
-def _with_guesses(cases: list[Case], detected: object, folder: Path) -> list[Case]:
-    """Give each case those of the stored guesses that hold for it."""
-    kind = type(cases[0].options)
-    if not isinstance(detected, dict) or not isinstance(detected.get(stored.MADE_FOR), dict):
-        raise InputError(f"[detected] must have a section [detected.{stored.MADE_FOR}]. {DETECT_AGAIN}")
-    made_under = _by_option(kind, detected.pop(stored.MADE_FOR))
-    made_for = kind.each_checked(made_under, folder)
-    guesses = stored.from_content(detected, kind)
-    return [
-        replace(case, options=case.options.with_stored_guesses(stored.still_holding(guesses, made_for, case.options)))
-        for case in cases
-    ]
+def paths_named(path: Path) -> list[NamedPath]:
+    """Every text of an analysis file that `load` or a run may take for a path. None of them is looked for."""
+    content = _read(path)
+    with within(quoted(path, 200)):
+        sections = _sections(content)
+        cases = [sections.base]
+        for scenario in sections.scenarios:
+            changes = {key: value for key, value in scenario.items() if key not in ("name", "unset")}
+            cases.append(_by_option(sections.kind, changes))
+
+    named = [NamedPath(*found) for case in cases for found in _paths_among(case, sections.kind)]
+    for text, name in _paths_among(sections.made_for or {}, sections.kind):
+        named.append(NamedPath(text, name, is_in_detected=True))
+    return [*named, *map(NamedPath, sections.checksums)]
+
+
+def _paths_among(values: Mapping[str, Any], options: type[Options]) -> Iterator[tuple[str, str]]:
+    """Each path among some options' unchecked values, with its option. None takes a path that is nested deeper."""
+    for name, value in values.items():
+        kind = options.declared()[name].kind
+        items = value if isinstance(value, list) else [value]
+        if isinstance(value, dict) and kind.file_or != "instrument":  # there, it is the instrument's own content
+            items = list(value.values())
+        yield from ((item, name) for item in items if isinstance(item, str) and kind.names_a_file(item))
+
+
+def _sections(content: dict[str, Any]) -> _Sections:
+    _check_version(content.pop("format_version", None))
+    if "analysis" not in content:
+        raise InputError(f'the key analysis is missing. Add analysis = "NAME", one of: {", ".join(ANALYSES)}.')
+    kind = options_of(one_of(content.pop("analysis"), ANALYSES, "analysis"))
+    made_with, checksums = (_texts(content.pop(key, {}), key) for key in ("made_with", "sha256"))
+    scenarios = content.pop("scenario", [])
+    if not isinstance(scenarios, list) or not all(isinstance(scenario, dict) for scenario in scenarios):
+        raise InputError("scenario must be a list of tables. Start each with the line [[scenario]].")
+    if len(scenarios) > MOST_SCENARIOS:
+        raise InputError(f"there are {len(scenarios):,} scenarios, over the limit of {MOST_SCENARIOS}. Split them.")
+    detected = content.pop("detected", None)
+    base = _by_option(kind, content)
+    made_for = None
+    if detected is not None:
+        if not isinstance(detected, dict) or not isinstance(detected.get(stored.MADE_FOR), dict):
+            raise InputError(f"[detected] must have a section [detected.{stored.MADE_FOR}]. {DETECT_AGAIN}")
+        made_for = _by_option(kind, detected.pop(stored.MADE_FOR))
+    return _Sections(kind, base, scenarios, made_for, detected or {}, checksums, made_with)
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -153,6 +222,8 @@ def _read(path: Path) -> dict[str, Any]:
             raw = file.read(MOST_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror}. Check the path.") from None
+    if raw.startswith(b"PK\x03\x04"):
+        raise InputError(f"{name} is a zip archive. If it is a saved analysis, unpack it and run its analysis.toml.")
     if len(raw) > MOST_BYTES:
         raise InputError(
             f"{name} is over the limit of {limits.size(MOST_BYTES)} for an analysis file. "
@@ -247,9 +318,7 @@ def _can_be_read_again(path: Path) -> bool:
     return os.path.isfile(path) or os.path.isdir(path) or not os.path.exists(path)  # noqa: PTH110, PTH112, PTH113
 
 
-def _relative(path: Path, folder: Path | None) -> str:
-    if folder is None:
-        return path.name
+def _relative_to(folder: Path, path: Path) -> str:
     try:
         return Path(os.path.relpath(path.parent.resolve() / path.name, folder.resolve())).as_posix()
     except ValueError:  # on Windows, another drive

@@ -47,13 +47,14 @@ class InputFile:
 def sha256(path: Path) -> str:
     """A file's checksum. A folder's is that of the lines that ``sha256sum`` would print for its files, in order."""
     if path.is_dir():
-        lines = "".join(f"{sha256(part)}  {part.relative_to(path).as_posix()}\n" for part in _files(path))
+        lines = "".join(f"{sha256(part)}  {part.relative_to(path).as_posix()}\n" for part in files_of(path))
         return hashlib.sha256(lines.encode(errors="replace")).hexdigest()
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _files(path: Path) -> list[Path]:
+def files_of(path: Path) -> list[Path]:
+    """A file itself, or the files of a folder, in order."""
     if not path.is_dir():
         return [path]
     parts = (part for part in path.rglob("*") if part.is_file() and not part.name.startswith((".", "~$")))
@@ -61,7 +62,7 @@ def _files(path: Path) -> list[Path]:
 
 
 def _stamp(path: Path) -> tuple[tuple[int, int], ...]:
-    return tuple((status.st_size, status.st_mtime_ns) for status in map(Path.stat, _files(path)))
+    return tuple((status.st_size, status.st_mtime_ns) for status in map(Path.stat, files_of(path)))
 
 
 @note(Rank.DETAIL, "Inputs")

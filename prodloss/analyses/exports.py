@@ -7,15 +7,16 @@ from typing import Literal, get_args
 import polars as pl
 
 from prodloss.analyses import analysis_file
+from prodloss.analyses.archive import write_archive
 from prodloss.analyses.caller import Caller
 from prodloss.analyses.performing import compute
 from prodloss.analyses.result import Result
 from prodloss.errors import InputError
 from prodloss.files.writing import write_table
 
-Export = Literal["results", "rows", "psa", "report", "workbook", "analysis", "inputs"]
+Export = Literal["results", "rows", "psa", "report", "workbook", "analysis", "archive", "inputs"]
 
-_SUFFIXES = {"report": ".html", "workbook": ".xlsx", "analysis": ".toml", "inputs": ".zip"}
+_SUFFIXES = {"report": ".html", "workbook": ".xlsx", "analysis": ".toml", "archive": ".zip", "inputs": ".zip"}
 
 
 def exports_of(result: Result) -> list[Export]:
@@ -41,6 +42,8 @@ def export(result: Result, what: Export, stem: Path, caller: Caller) -> Path:
             result.write_workbook(path)
         elif what == "analysis":
             analysis_file.save(result.options, result.inputs, result.guesses, path, portable=True)
+        elif what == "archive":
+            write_archive(result, path)
         elif what == "inputs":
             with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
                 for file in result.inputs:

@@ -46,7 +46,7 @@ def check_outputs(options: Options, inputs: list[Path]) -> None:
         if writes == "analysis":
             from prodloss.analyses.analysis_file import stored_options
 
-            stored_options(options, path.parent)
+            stored_options(options)
 
 
 def _write_outputs(result: Result, options: Options, caller: Caller) -> Result:

@@ -35,8 +35,8 @@ def run(options: RunOptions, caller: Caller) -> Result:
 
     base, *scenarios = results.values()
     inputs = list({each.path: each for result in results.values() for each in result.inputs}.values())
-    summary = RunSummary(_changed_inputs(file, inputs))
-    summary.add(*base.summary.notes, *_other_versions(file))
+    summary = RunSummary(changed_inputs(file, inputs))
+    summary.add(*base.summary.notes, *other_versions(file))
     for case, result in zip(file.cases[1:], scenarios, strict=True):
         summary.add(scenario_changes(case.name, case.changes))
         for warning in result.summary.of_rank(Rank.WARNING):
@@ -75,7 +75,8 @@ def _stacked(results: dict[str, Result]) -> pl.DataFrame:
     return pl.concat(frames, how="diagonal_relaxed")
 
 
-def _changed_inputs(file: AnalysisFile, inputs: list[InputFile]) -> list[Note]:
+def changed_inputs(file: AnalysisFile, inputs: list[InputFile]) -> list[Note]:
+    """A warning for each input that is not as it was when the file was saved."""
     stored = file.cases[0].options.stored_guesses
     return [
         changed_input(quoted(each.path.name, 200), each.checksum(), read_as_before=bool(stored and stored.tables))
@@ -84,7 +85,8 @@ def _changed_inputs(file: AnalysisFile, inputs: list[InputFile]) -> list[Note]:
     ]
 
 
-def _other_versions(file: AnalysisFile) -> list[Note]:
+def other_versions(file: AnalysisFile) -> list[Note]:
+    """A note for each package that has another version than it had when the file was saved."""
     return [
         other_version(name, file.made_with[name], version)
         for name, version in analysis_file.versions().items()

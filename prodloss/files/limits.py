@@ -12,6 +12,10 @@ EXPANSION_RATIO = 500
 EXPANSION_FREE_BYTES = 64 * _MB
 """Compressed data may grow to the larger of this size and `EXPANSION_RATIO` times its own."""
 
+ARCHIVE_MEMBERS = 2_000
+ARCHIVE_DEPTH = 16
+"""Files and folders in a saved analysis, and how deep they lie."""
+
 IN_MEMORY_BYTES = 2048 * _MB
 """The expanded size of a workbook or other file that its reader must hold whole."""
 
@@ -26,6 +30,11 @@ XLSX_ROWS = 1_048_575
 XLSX_COLUMNS = 16_384
 XLSX_CELL_CHARACTERS = 32_767
 """Excel's own limits on a sheet; the header takes one more row."""
+
+
+def most_expanded(n_bytes: int) -> int:
+    """The size that so many bytes of compressed data may grow to."""
+    return max(EXPANSION_FREE_BYTES, EXPANSION_RATIO * n_bytes)
 
 
 def size(n_bytes: int) -> str:

@@ -34,7 +34,7 @@ _DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ": lzma.open,
 }
-_DAMAGE = (
+DAMAGE = (
     OSError,
     EOFError,
     zlib.error,
@@ -43,6 +43,7 @@ _DAMAGE = (
     NotImplementedError,
     RuntimeError,
 )
+"""What the decompressors raise for a file that is damaged, cut short or encrypted."""
 
 
 def is_system_file(name: str) -> bool:
@@ -145,7 +146,7 @@ class Source:
         return any(m.filename.startswith(("xl/workbook.", "content.xml")) for m in self.members())
 
     def check_expansion(self, expanded: int, stored: int) -> None:
-        if expanded > max(limits.EXPANSION_FREE_BYTES, limits.EXPANSION_RATIO * stored):
+        if expanded > limits.most_expanded(stored):
             raise InputError(
                 f"{self.name} expands to over {limits.EXPANSION_RATIO} times its size, the limit. "
                 "If it really is a table, save it as a plain CSV file."
@@ -177,7 +178,7 @@ class Source:
     def _damage_reported(self) -> Iterator[None]:
         try:
             yield
-        except (*_DAMAGE, KeyError, UnicodeDecodeError) as error:
+        except (*DAMAGE, KeyError, UnicodeDecodeError) as error:
             raise InputError(
                 f"{self.name} is damaged, cut short or encrypted ({error}). Copy it again, or unpack it first."
             ) from None

@@ -41,6 +41,18 @@ class Kind:
         """Whether a value of this kind can name a file."""
         return bool(self.file_or) or self.in_shell in (Path, list[Path])
 
+    def names_a_file(self, text: str) -> bool:
+        """Whether a text, as a value of this kind, may be looked for on disk. This does not look."""
+        if self.file_or == "amount":
+            return not _AMOUNT.fullmatch(text)
+        if self.file_or == "rates":
+            return text.strip().casefold() != BUNDLED_RATES
+        if self.file_or == "instrument":
+            from prodloss.instruments.catalogue import instrument_path
+
+            return instrument_path(text) is not None
+        return self.is_file
+
 
 def _tidied(tidy: Callable[[Any, ValidationInfo], Any]) -> BeforeValidator:
     def validate(value: Any, info: ValidationInfo) -> Any:

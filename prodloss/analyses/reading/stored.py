@@ -46,10 +46,20 @@ def reading_options(kind: type[Options]) -> list[str]:
 
 def still_holding(guesses: Guesses, made_for: Options, options: Options) -> Guesses:
     """The stored guesses that hold for a case. They go where it changes a table, or how the tables are read."""
-    changed = {name for name in reading_options(type(options)) if getattr(options, name) != getattr(made_for, name)}
+    names = reading_options(type(options))
+    changed = {name for name in names if _as_typed(getattr(options, name)) != _as_typed(getattr(made_for, name))}
     if changed - (set(SIDE_TABLES) - {"cohort"}):  # a cohort stands in for the input's own age and sex
         return Guesses()
     return Guesses({key: proposal for key, proposal in guesses.tables.items() if key not in changed})
+
+
+def _as_typed(value: object) -> object:
+    """A value as a form gives it back: a number as text, and an empty list or table as nothing."""
+    if isinstance(value, dict):
+        return {key: _as_typed(item) for key, item in value.items()} or None
+    if isinstance(value, list):
+        return [_as_typed(item) for item in value] or None
+    return str(value) if type(value) in (int, float) else value
 
 
 def as_content(guesses: Guesses, for_the_file: Callable[[str], str]) -> dict[str, Any]:

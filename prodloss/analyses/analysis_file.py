@@ -26,9 +26,10 @@ from prodloss.analyses.reading.guesses import DETECT_AGAIN, Guesses
 from prodloss.errors import InputError, in_file, one_of, option, quoted, without_folders, worded
 from prodloss.files import limits
 from prodloss.files.atomic import replacing
+from prodloss.files.documents import is_too_deep
 
 FORMAT_VERSION = 2
-ANALYSES = ("predict", "value", "trial", "burden")
+ANALYSES = ("predict", "value", "trial", "burden", "workbook")
 """Those that a file can hold."""
 
 BASE_CASE = "base case"
@@ -205,6 +206,8 @@ def _sections(content: dict[str, Any]) -> _Sections:
         raise InputError("scenario must be a list of tables. Start each with the line [[scenario]].")
     if len(scenarios) > MOST_SCENARIOS:
         raise InputError(f"there are {len(scenarios):,} scenarios, over the limit of {MOST_SCENARIOS}. Split them.")
+    if scenarios and kind.ANALYSIS == "workbook":
+        raise InputError("a workbook analysis cannot have scenarios. Give each its own analysis file.")
     detected = content.pop("detected", None)
     base = _by_option(kind, content)
     made_for = None
@@ -230,7 +233,7 @@ def _read(path: Path) -> dict[str, Any]:
             "Check that it is the right file."
         )
     try:
-        return tomllib.loads(raw.decode("utf-16" if raw.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"))
+        content = tomllib.loads(raw.decode("utf-16" if raw.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"))
     except UnicodeDecodeError:
         raise InputError(f"{name} is not UTF-8 text, as an analysis file must be. Save it as UTF-8.") from None
     except (ValueError, RecursionError) as error:
@@ -238,6 +241,11 @@ def _read(path: Path) -> dict[str, Any]:
             f"{name} is not valid TOML ({error}). Text needs straight quotes around it, and a path needs / in place "
             "of each backslash."
         ) from None
+    if is_too_deep(content):
+        raise InputError(
+            f"{name} nests its values over {limits.DOCUMENT_DEPTH} deep, the limit. Check that it is the right file."
+        )
+    return content
 
 
 def _check_version(version: object) -> None:

@@ -14,17 +14,34 @@ from prodloss.analyses.result import Result
 from prodloss.errors import InputError
 from prodloss.files.writing import write_table
 
-Export = Literal["results", "rows", "psa", "report", "workbook", "analysis", "archive", "inputs"]
+Export = Literal[
+    "results", "rows", "psa", "report", "workbook", "drop_in", "drop_in_values", "analysis", "archive", "inputs"
+]
 
-_SUFFIXES = {"report": ".html", "workbook": ".xlsx", "analysis": ".toml", "archive": ".zip", "inputs": ".zip"}
+_SUFFIXES = {
+    "report": ".html",
+    "workbook": ".xlsx",
+    "drop_in": ".xlsx",
+    "drop_in_values": ".xlsx",
+    "analysis": ".toml",
+    "archive": ".zip",
+    "inputs": ".zip",
+}
 
 
 def exports_of(result: Result) -> list[Export]:
     """What a result has. ``rows`` are the patients behind a prediction's groups."""
     options = result.options
+    has_a_table = options.ANALYSIS != "workbook"
+    drop_in_forms = result.details.drop_in_forms()
     has: dict[Export, object] = {
+        "results": has_a_table,
         "rows": options.ANALYSIS == "predict" and not result.delivered,
         "psa": result.psa is not None,
+        "report": has_a_table,
+        "workbook": has_a_table or not drop_in_forms,
+        "drop_in": "live" in drop_in_forms,
+        "drop_in_values": "values" in drop_in_forms,
         "inputs": result.inputs,
     }
     return [name for name in get_args(Export) if has.get(name, True)]
@@ -40,6 +57,8 @@ def export(result: Result, what: Export, stem: Path, caller: Caller) -> Path:
             result.write_report(path)
         elif what == "workbook":
             result.write_workbook(path)
+        elif what in ("drop_in", "drop_in_values"):
+            result.details.write_drop_in(result, path, "live" if what == "drop_in" else "values")
         elif what == "analysis":
             analysis_file.save(result.options, result.inputs, result.guesses, path, portable=True)
         elif what == "archive":

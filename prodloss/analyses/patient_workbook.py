@@ -16,6 +16,7 @@ from prodloss.analyses.options.patients import PatientOptions
 from prodloss.analyses.options.value import ValuationOptions
 from prodloss.analyses.patients import account_for_columns, model_in_use, open_patients, with_an_example
 from prodloss.analyses.provenance import provenance_of
+from prodloss.analyses.reading.guesses import Guesses
 from prodloss.analyses.reading.tables import Tables
 from prodloss.analyses.result import Details, Result
 from prodloss.batch.predictions import score
@@ -38,6 +39,7 @@ from prodloss.reports.workbook.contents import Contents, diagnoses
 class PatientWorkbook(Details):
     contents: Contents
     options: PatientOptions
+    guesses: Guesses
 
     @classmethod
     def read(
@@ -77,7 +79,7 @@ class PatientWorkbook(Details):
             isinstance(source, Path) and source == data.SYNTHETIC_PATIENTS,
         )
         tables.check_units_used()
-        return cls(contents, reading), summary
+        return cls(contents, reading, tables.guesses), summary
 
     def write(self, summary: RunSummary, path: Path) -> None:
         write_workbook(self.contents, provenance_of([self.options], [], summary).summary, path)

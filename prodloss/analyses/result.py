@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import polars as pl
 
@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from prodloss.reports.page import Report, Section
 
 Kind = TypeVar("Kind", bound="Details")
+
+DropInForm = Literal["live", "values"]
 
 
 class Details:
@@ -60,6 +62,14 @@ class Details:
 
     def write_workbook(self, result: "Result", path: Path) -> None:
         raise InputError("this result has no workbook. Write its table to an .xlsx file instead.")
+
+    def drop_in_forms(self) -> list[DropInForm]:
+        """The forms in which the Drop-in of the user's own states can be written."""
+        return []
+
+    def write_drop_in(self, result: "Result", path: Path, form: DropInForm) -> None:
+        """Write it in one of `drop_in_forms`."""
+        raise NotImplementedError
 
     def write_document(self, result: "Result", path: Path) -> None:
         """Save the model file or the instrument file that the analysis made."""

@@ -30,6 +30,9 @@ def run(options: RunOptions, caller: Caller) -> Result:
         raise InputError("name the analysis file to run.")
     with _in_the_files_words():
         file = analysis_file.load(options.input)
+        is_a_workbook = file.cases[0].options.ANALYSIS == "workbook"
+        if is_a_workbook:
+            _refuse_other_outputs(options)
         check_outputs(options, [path for case in file.cases for path in case.options.input_paths()])
         results = {case.name: _compute(case, file, options, caller) for case in file.cases}
 
@@ -37,6 +40,8 @@ def run(options: RunOptions, caller: Caller) -> Result:
     inputs = list({each.path: each for result in results.values() for each in result.inputs}.values())
     summary = RunSummary(changed_inputs(file, inputs))
     summary.add(*base.summary.notes, *other_versions(file))
+    if is_a_workbook and not options.workbook:
+        summary.add(no_workbook_written())
     for case, result in zip(file.cases[1:], scenarios, strict=True):
         summary.add(scenario_changes(case.name, case.changes))
         for warning in result.summary.of_rank(Rank.WARNING):
@@ -49,6 +54,15 @@ def run(options: RunOptions, caller: Caller) -> Result:
         inputs=[*filter(None, [InputFile.at(options.input)]), *inputs],
         delivered=base.delivered and not scenarios,
     )
+
+
+def _refuse_other_outputs(options: RunOptions) -> None:
+    for name in ("output", "report", "save_draws", "save_psa"):
+        if getattr(options, name):
+            raise InputError(
+                f"this file's analysis gives only a workbook. Leave out {option(name)}, and name the file to write "
+                f"with {option('workbook', 'FILE.xlsx')}."
+            )
 
 
 def _compute(case: Case, file: AnalysisFile, options: RunOptions, caller: Caller) -> Result:
@@ -100,6 +114,11 @@ def changed_input(table: str, checksum: str, read_as_before: bool) -> str:
         f"{table} has changed since the analysis was saved, so the results may differ: its SHA-256 is now {checksum}."
     )
     return f"{text} It was read as it was then. {DETECT_AGAIN}" if read_as_before else text
+
+
+@note(Rank.READING, "Workbook", settled_by="workbook")
+def no_workbook_written() -> str:
+    return f"This file's analysis gives only a workbook. {option('workbook', 'FILE.xlsx')} writes it."
 
 
 @note(Rank.READING, "Versions")

@@ -15,7 +15,7 @@ from prodloss.analyses.options.model import SamplingOptions
 from prodloss.analyses.options.value import ValuationOptions
 from prodloss.analyses.pricing import product_terms, read_pricing, with_list_price
 from prodloss.analyses.reading.tables import Tables
-from prodloss.analyses.result import Details, Result
+from prodloss.analyses.result import Details, DropInForm, Result
 from prodloss.errors import InputError, listing, option
 from prodloss.inputs.patients.versions import levels_in
 from prodloss.notes import RunSummary
@@ -84,6 +84,16 @@ class Valued(Details):
         from prodloss.analyses.valuation_workbook import write_valuation_workbook
 
         write_valuation_workbook(self.options, self.comparison, self.appraisal, result, path)
+
+    def drop_in_forms(self) -> list[DropInForm]:
+        from prodloss.analyses.valuation_workbook import drop_in_forms
+
+        return drop_in_forms(self.options, self.comparison)
+
+    def write_drop_in(self, result: Result, path: Path, form: DropInForm) -> None:
+        from prodloss.analyses.valuation_workbook import write_valuation_workbook
+
+        write_valuation_workbook(self.options, self.comparison, self.appraisal, result, path, form)
 
 
 def run(options: ValuationOptions, caller: Caller) -> Result:

@@ -118,13 +118,18 @@ def _read_json(path: Path, where: str) -> Any:
     except ValueError as error:
         raise ModelFileError(f"{where} is not valid JSON ({error}). Mend it, or restore it from its source.") from None
     else:
-        too_deep = _depth(content) > limits.DOCUMENT_DEPTH
+        too_deep = is_too_deep(content)
     if too_deep:
         raise ModelFileError(
             f"{where} is nested more than {limits.DOCUMENT_DEPTH} levels deep, the limit. "
             "Check that it is the right file."
         )
     return content
+
+
+def is_too_deep(content: Any) -> bool:
+    """Whether lists and tables are nested beyond the limit."""
+    return _depth(content) > limits.DOCUMENT_DEPTH
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -280,6 +280,7 @@ UNSOUND = {
     "no analysis": ({"in.csv": PATIENTS}, "holds no analysis file"),
     "two analyses": ({"a.toml": PREDICT, "b.toml": PREDICT}, 'several analysis files: "a.toml", "b.toml"'),
     "not TOML": (SOUND | {"analysis.toml": "input = in.csv"}, '"analysis.toml" is not valid TOML'),
+    "nested": (SOUND | {"analysis.toml": PREDICT + "states" + ".a" * 30 + " = 1"}, "nests its values over 16 deep"),
     "an output": (SOUND | {"analysis.toml": PREDICT + 'output = "out.csv"'}, "never says where to write"),
     "cut short": (zipped(SOUND)[:-30], "damaged or cut short"),
     "damaged": (zipped(SOUND, zipfile.ZIP_STORED).replace(b"21221", b"11111"), "damaged or cut short"),

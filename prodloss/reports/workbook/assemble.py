@@ -5,6 +5,7 @@ from pathlib import Path
 
 import xlsxwriter
 
+from prodloss.chain.chain import Chain, Choices
 from prodloss.chain.names import WORKING_AGES
 from prodloss.errors import InputError, option
 from prodloss.files import limits
@@ -65,6 +66,8 @@ def write_workbook(contents: Contents, summary: RunSummary, path: Path) -> None:
             statuses |= _write_valuation(cohort, tables, contents.valuation)
         about.write_about(about_sheet, model, summary, write_checks(model, statuses))
         book.arrange(list(about.GUIDE))
+        if contents.opens_at_drop_in:
+            cohort.work.inputs.sheet.raw.activate()
 
 
 def _write_workings(book: Book, contents: Contents) -> CohortWork:
@@ -79,22 +82,29 @@ def _write_workings(book: Book, contents: Contents) -> CohortWork:
 
 
 def _write_values_only(contents: Contents, summary: RunSummary, path: Path) -> None:
-    """Work out the live sheets in a workbook that is never saved, and write what the Drop-in sheet comes to."""
+    """Write what the Drop-in sheet comes to."""
     if not contents.drop_in.cycles:
         raise InputError(
             f"{option('values_only')} writes a table of cycles by states, and this input has too many states for one. "
             f"Give {option('states', 'FILE')} without the input."
         )
-    without_draws = replace(contents, sampling=replace(contents.sampling, draws=_FEWEST_DRAWS))
-    cohort = _write_workings(Book(xlsxwriter.Workbook()), without_draws)
-    tables = write_tables(cohort)
-    if not cohort.work.states.ready.value:
-        raise InputError(f"the Drop-in sheet cannot be worked out. {cohort.work.states.status.value}")
+    work, tables = unsaved_tables(contents)
     if contents.valuation and contents.valuation.run:
         summary = RunSummary([values_are_of_one_run(contents.valuation.run), *summary.notes])
     with replacing(path) as partial, new_workbook(partial) as workbook:
         book = Book(workbook, contents.drop_in.settings.currency)
-        write_values(book, cohort.work, tables, summary)
+        write_values(book, work, tables, summary)
+
+
+def unsaved_tables(contents: Contents) -> tuple[WorkFormulas, DropInTables]:
+    """Work out the Drop-in sheet's tables in a workbook that is never saved."""
+    without_draws = replace(contents, sampling=replace(contents.sampling, draws=_FEWEST_DRAWS))
+    _refuse_what_has_no_formula(without_draws)
+    cohort = _write_workings(Book(xlsxwriter.Workbook()), without_draws)
+    tables = write_tables(cohort)
+    if not cohort.work.states.ready.value:
+        raise InputError(f"the Drop-in sheet cannot be worked out. {cohort.work.states.status.value}")
+    return cohort.work, tables
 
 
 @note(Rank.LIMIT, "Drop-in")
@@ -112,10 +122,18 @@ def check_health(health: str, has_patients: bool = False) -> None:
         )
 
 
+def has_formulas(chain: Chain) -> bool:
+    """Whether the formulas can express a chain for a model's states."""
+    return chain.health not in ("sf", "typical") and not _has_two_spreads(chain.choices)
+
+
+def _has_two_spreads(choices: Choices) -> bool:
+    return bool(choices.spread) and "mapping-scatter" in choices.adjust
+
+
 def _refuse_what_has_no_formula(contents: Contents) -> None:
-    choices = contents.chain.choices
     check_health(contents.chain.health, contents.patients is not None)
-    if choices.spread and "mapping-scatter" in choices.adjust:
+    if _has_two_spreads(contents.chain.choices):
         raise InputError(
             f"the workbook's formulas can express {option('adjust', 'utility-spread')} or "
             f"{option('adjust', 'mapping-scatter')}, but not both at once. Leave one out."

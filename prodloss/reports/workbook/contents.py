@@ -156,6 +156,8 @@ class Contents:
         For the Patients sheet.
     values_only : bool
         Whether it is only the values of the Drop-in sheet.
+    opens_at_drop_in : bool
+        Whether it opens at that sheet, and not at About.
     """
 
     chain: Chain
@@ -168,6 +170,7 @@ class Contents:
     is_synthetic: bool = False
     valuation: ValuationContents | None = None
     values_only: bool = False
+    opens_at_drop_in: bool = False
 
     @property
     def components(self) -> list[Component]:

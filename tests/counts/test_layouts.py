@@ -78,6 +78,36 @@ def test_every_layout_gives_the_long_tables_results(burden, table):
     assert "warning" not in found.err
 
 
+def by_bands(headers):
+    return f"icd10,{headers} / M54,10,20,30,40"
+
+
+@pytest.mark.parametrize("headers", ["Age.0.15,Age.16.44,Age.45.59,Age.60.", "X0.15,X16.44,X45.59,X60."])
+def test_an_open_band_is_read_as_r_renames_it(burden, headers):
+    expected = burden(by_bands("0-15,16-44,45-59,60+"), has="age")
+    pd.testing.assert_frame_equal(burden(by_bands(headers), has="age").table, expected.table)
+
+
+@pytest.mark.parametrize(
+    ("headers", "remedy"),
+    [
+        ("age_0_17,age_18_44,age_45_59,age_60", "60+=age_60"),
+        ("age_18,age_18_44,age_45_59,age_60_plus", "under 18=age_18"),
+        ("X0.17,X18.44,X45.59,X.59", "60+=X.59"),
+    ],
+)
+def test_an_age_that_may_have_lost_its_sign_must_be_named(burden, headers, remedy):
+    refused = burden(by_bands(headers), has="age")
+    assert refused.code == 2
+    assert remedy.partition("=")[2] in refused.err
+    expected = burden(by_bands("0-17,18-44,45-59,60+"), has="age")
+    pd.testing.assert_frame_equal(burden(by_bands(headers), "--breakdown", remedy, has="age").table, expected.table)
+
+
+def test_single_ages_beside_their_subtotal_have_lost_no_sign(burden):
+    assert burden("icd10,Age 40,Age 41,Age 42,Age 40-42 / M54,10,20,30,60", has="age").heads == (60, 0)
+
+
 def test_a_sheet_laid_out_as_the_nhs_does(burden, run, tmp_path):
     book = openpyxl.Workbook()
     sexes = ["Male \n(FCE)", "Female \n(FCE)", "Gender Unknown \n(FCE)"]

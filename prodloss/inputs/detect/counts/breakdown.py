@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,9 +16,12 @@ from prodloss.inputs.detect.count_headers import DEATHS, EVENTS, NEW_CASES, PEOP
 from prodloss.inputs.detect.counts.headers import Headed, headed_columns, read_header
 from prodloss.inputs.detect.headers import Columns
 from prodloss.inputs.values import sex
+from prodloss.inputs.values.age_bands import band_code, band_ends
 from prodloss.inputs.values.headers import words
 
 _LIKE_A_BAND = re.compile(r"(?i)\W*(?:aged?s?\W*\d|\d{1,2} ?(?:[-–+]|to\b))(?!.*(?:%|rate|percent|per\b|days))")
+_SIGN_THEN_AGE_IN_R = re.compile(r"X\.+\d\d")
+"""R writes both <60 and >60 as X.60."""
 _FEWEST_SINGLE_AGES = 5
 _ROUNDING = 0.05
 _LEAST_SHARE_OF_A_SEX = 0.1
@@ -42,6 +46,7 @@ def find_breakdown(
 
     if _gives_ages(finder, [*declared, *found]):
         _check_every_band_is_read(layout, named | layout.ignored)
+        found = [_with_lost_sign(each, [*declared, *found]) for each in found]
     else:
         found = [each for each in found if each.age == EVERY]
     wholes = [*counts, *(each.column for each in found if each.is_everyone)]
@@ -182,13 +187,42 @@ def _is_part_of(layout: Layout, column: str, whole: str) -> bool:
 
 def _check_every_band_is_read(layout: Layout, settled: Collection[str]) -> None:
     for column, header in layout.headers.items():
-        if column not in settled and _LIKE_A_BAND.match(header):
+        lost_its_sign = _SIGN_THEN_AGE_IN_R.fullmatch(header)
+        if column not in settled and (lost_its_sign or _LIKE_A_BAND.match(header)):
             found = read_header(column, header)
-            if found is None or not (found.is_plain or _has_fellows(layout, found)):
+            if lost_its_sign or found is None or not (found.is_plain or _has_fellows(layout, found)):
                 raise InputError(
                     f"the header {quoted(column)} stands among bands of age, and cannot be read as one. Say whom it "
                     f"counts, as with {option('breakdown', f'90+={column}')}, or give {option('ignore', column)}."
                 )
+
+
+def _with_lost_sign(counted: Counted, columns: Sequence[Counted]) -> Counted:
+    """Check a single age at either end of some bands, since programs drop the + or < from a column's name.
+
+    R writes ``Age 65+`` as ``Age.65.``, which is read as the open band. A bare ``age_65`` does not show which it is.
+    """
+    ages = np.array([each.age for each in columns if each.age not in (EVERY, UNKNOWN)])
+    is_among_single_ages = counted.age - 1 in ages or counted.age + 1 in ages
+    if counted.age <= 0 or is_among_single_ages:
+        return counted
+    first, last = band_ends(ages)
+    is_band = first < last
+    age = f"{counted.age:g}"
+    if counted.age == last.max() and counted.age - 1 in last[is_band]:
+        band = f"{age}+"
+        if re.search(rf"{age}\.(?!\w)", counted.column):
+            return replace(counted, age=band_code(counted.age, np.inf), band=band)
+    elif counted.age == first.min() and counted.age in first[is_band]:
+        band = f"under {age}"
+    else:
+        return counted
+    as_band = option("breakdown", f"{replace(counted, band=band).whom}={counted.column}")
+    as_age = option("breakdown", f"{replace(counted, band=age).whom}={counted.column}")
+    raise InputError(
+        f"the header {quoted(counted.column)} stands at the end of some bands of age, and may have lost its sign. "
+        f"If it is {band}, give {as_band}. If it is the single age, give {as_age}."
+    )
 
 
 def _has_fellows(layout: Layout, found: Headed) -> bool:

@@ -116,6 +116,11 @@ class RunSummary:
     def of_rank(self, *ranks: Rank) -> list[Note]:
         return [each for each in self.notes if each.rank in ranks]
 
+    def of_kind(self, *kinds: Callable[..., Note]) -> list[Note]:
+        """The notes that some functions wrote."""
+        names = {kind.__name__ for kind in kinds}
+        return [each for each in self.notes if each.kind in names]
+
     @property
     def warnings(self) -> list[str]:
         """The warnings' sentences."""

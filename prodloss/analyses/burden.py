@@ -25,7 +25,7 @@ from prodloss.batch.run import Run
 from prodloss.batch.work import Grouping
 from prodloss.errors import InputError
 from prodloss.inputs.counts.mix import read_mix
-from prodloss.inputs.counts.notes import LACKING, rows_used
+from prodloss.inputs.counts.notes import LACKING, rows_used, rows_with_problems
 from prodloss.inputs.counts.ranges import Ranges
 from prodloss.inputs.counts.reader import CountReader
 from prodloss.inputs.counts.subtotals import Subtotals, read_subtotals
@@ -33,7 +33,8 @@ from prodloss.inputs.counts.unused import account_for_columns
 from prodloss.inputs.detect.counts.outcome import counts_stays, on_the_outcome
 from prodloss.inputs.patients.health import equations_in_force
 from prodloss.inputs.patients.versions import levels_in
-from prodloss.inputs.summary import add_notes, add_reading, problem_lines, rows_with_a_problem
+from prodloss.inputs.summary import add_notes, add_reading, problem_lines, rows_left_out, rows_with_a_problem
+from prodloss.inputs.values.tally import Tally
 from prodloss.notes import RunSummary
 from prodloss.reports.burden import notes
 from prodloss.reports.burden.deaths import DeathsView
@@ -59,6 +60,7 @@ class BurdenDetails(Details):
 
     options: BurdenOptions
     view: BurdenView
+    tally: Tally
 
     def readable(self, result: Result) -> Readable:
         return self.view.readable(self.options.intervals)
@@ -73,6 +75,15 @@ class BurdenDetails(Details):
         from prodloss.reports.burden.plots import ranked_plots
 
         return ranked_plots(self.view)
+
+    def excluded(self) -> Readable | None:
+        from prodloss.reports.excluded import excluded_table
+
+        return excluded_table(self.tally.excluded, self.view.noun)
+
+    def left_out(self, result: Result) -> list[str]:
+        of_rows = rows_left_out(rows_with_problems(self.tally), self.tally.rows)
+        return [*super().left_out(result), *of_rows, *self.view.people_left_out()]
 
     def write_table(self, result: Result, path: Path, raw_text: bool) -> None:
         if path.suffix.lower() == ".xlsx":
@@ -91,7 +102,8 @@ class BurdenDetails(Details):
         scenarios = {name: each.view for name, each in result.scenario_details(BurdenDetails).items()}
         sampling = inputs.sampling(self.options)
         levels = levels_in(self.options.eq5d)
-        result.write_page(path, burden_report(whole.details.view, sampling, levels, scenarios), whole.summary)
+        report = burden_report(whole.details.view, self.tally.excluded, sampling, levels, scenarios)
+        result.write_page(path, report, whole.summary)
 
     def write_workbook(self, result: Result, path: Path) -> None:
         from prodloss.reports.burden.sheets import write_burden_workbook
@@ -160,7 +172,7 @@ def run(options: BurdenOptions, caller: Caller) -> Result:
     return Result.of(
         _table(burden, options),
         summary,
-        BurdenDetails(options, view),
+        BurdenDetails(options, view, tally),
         draws,
         echoed=[column for column in by.input_columns if column in table.layout.headers],
         byte_order_mark=table.layout.byte_order_mark,

@@ -33,7 +33,7 @@ from prodloss.inputs.patients.options import ReadOptions
 from prodloss.inputs.patients.reader import PatientReader
 from prodloss.inputs.patients.unused import notes_on_columns
 from prodloss.inputs.patients.versions import levels_in
-from prodloss.inputs.summary import add_reading, add_rows, problem_lines
+from prodloss.inputs.summary import add_reading, add_rows, problem_lines, rows_left_out
 from prodloss.inputs.values.tally import Tally
 from prodloss.notes import Rank, RunSummary, note
 from prodloss.reports.calibration import rows_beyond_the_data
@@ -89,6 +89,14 @@ class Predictions(Details):
             return None
         table, reader = self._reopened()
         return problem_rows(table, self.tally, lambda frame: score(frame, reader, self.chain).problems)
+
+    def excluded(self) -> Readable | None:
+        from prodloss.reports.excluded import excluded_table
+
+        return excluded_table(self.tally.excluded, "rows")
+
+    def left_out(self, result: Result) -> list[str]:
+        return [*super().left_out(result), *rows_left_out(self.tally.rows - self.tally.scored, self.tally.rows)]
 
     def write_report(self, result: Result, path: Path) -> None:
         from prodloss.reports.prediction.report import prediction_report

@@ -8,7 +8,7 @@ from prodloss import data
 from prodloss.analyses.checksums import InputFile, sha256
 from prodloss.analyses.options.base import Options
 from prodloss.analyses.options.labels import by_label
-from prodloss.errors import without_folders
+from prodloss.errors import without_folders, worded
 from prodloss.notes import RunSummary
 from prodloss.reports.page import Provenance
 
@@ -26,16 +26,21 @@ def provenance_of(cases: Sequence[Options], files: Sequence[InputFile], summary:
     unfiled = []
     for label, value in _given(cases[0]):
         if isinstance(value, str | int | float):
-            settings.setdefault(label, []).append(_in_print(value))
+            settings.setdefault(label, []).append(_printed_value(value))
         elif not isinstance(value, Path) or all(file.path != value.absolute() for file in files):
             unfiled.append((label, "", ""))
-    paths = [path for options in cases for path in options.input_paths()]
     return Provenance(
         [*read, *dict.fromkeys(unfiled)],
         [(label, "; ".join(values)) for label, values in settings.items()],
-        summary.worded(by_label(type(cases[0]))).reworded(partial(without_folders, paths)),
+        summary.reworded(partial(in_print, cases)),
         any(checksum in _example_checksums() for _, _, checksum in read),
     )
+
+
+def in_print(cases: Sequence[Options], text: str) -> str:
+    """A note's sentence as a report has it: with options named by their labels, and files without their folders."""
+    paths = [path for options in cases for path in options.input_paths()]
+    return without_folders(paths, worded(text, by_label(type(cases[0]))))
 
 
 def _given(options: Options) -> Iterator[tuple[str, object]]:
@@ -46,13 +51,13 @@ def _given(options: Options) -> Iterator[tuple[str, object]]:
         if not about.is_stored:
             continue
         if isinstance(value, dict):
-            items = [f"{k}: {_in_print(v)}" if isinstance(v, str | int | float) else v for k, v in value.items()]
+            items = [f"{k}: {_printed_value(v)}" if isinstance(v, str | int | float) else v for k, v in value.items()]
         else:
             items = value if isinstance(value, list) else [value]
         yield from ((about.label, item) for item in items)
 
 
-def _in_print(value: str | float) -> str:
+def _printed_value(value: str | float) -> str:
     """A value as it reads best, and the same whether it was typed or passed as a number."""
     if isinstance(value, bool):
         return "yes" if value else "no"

@@ -16,6 +16,7 @@ from prodloss.analyses.reading.guesses import Guesses
 from prodloss.errors import InputError, in_python, option, without_folders, worded
 from prodloss.files.atomic import check_targets
 from prodloss.files.writing import check_format, write_table
+from prodloss.inputs.selection import rows_kept
 from prodloss.notes import RunSummary
 from prodloss.reports.formatting import Highlight
 from prodloss.reports.limits import main_limits
@@ -56,6 +57,14 @@ class Details:
     def problem_rows(self) -> Readable | None:
         """The first rows of the input that had a problem, if any had. Its reasons may name options."""
         return None
+
+    def excluded(self) -> Readable | None:
+        """The diagnoses of those who are in no result, if there are any, largest first."""
+        return None
+
+    def left_out(self, result: "Result") -> list[str]:
+        """Sentences on how much of the input is in no result. They may name options."""
+        return [each.text for each in result.summary.of_kind(rows_kept)]
 
     def write_report(self, result: "Result", path: Path) -> None:
         raise InputError("this result has no report. Its table and its assumptions are all that it holds.")
@@ -140,15 +149,19 @@ class Result:
 
     def write_page(self, path: Path, report: "Report", more: RunSummary | None = None) -> None:
         """Write an analysis's report, with where it came from. ``more`` describes any work that only it needed."""
-        from prodloss.analyses.provenance import provenance_of
-        from prodloss.reports.page import write_html
+        from prodloss.analyses.provenance import in_print, provenance_of
+        from prodloss.reports.page import Opening, write_html
 
         cases = [each.options for each in self.scenarios.values()] or [self.options]
         whole = self.summary.without("Wrote")
         if more:
             whole = whole.without(*more.sections)
             whole.add(*more.notes)
-        write_html(path, report, provenance_of(cases, self.inputs, whole))
+        base = next(iter(self.scenarios.values()), self)
+        left_out = base.details.left_out(base)
+        whole = RunSummary([each for each in whole.notes if each.text not in left_out])
+        opening = Opening(base.details.highlights(base), [in_print(cases, text) for text in left_out])
+        write_html(path, opening, report, provenance_of(cases, self.inputs, whole))
 
     def scenario_details(self, kind: type[Kind]) -> dict[str, Kind]:
         """Each scenario's details, the base case's first, under its name and a line on what it changes."""

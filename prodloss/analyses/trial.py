@@ -22,6 +22,7 @@ from prodloss.inputs.detect.trials.schedule import detect_schedule
 from prodloss.inputs.patients.health import HealthReading
 from prodloss.inputs.patients.options import ReadOptions
 from prodloss.inputs.patients.versions import levels_in
+from prodloss.inputs.trials import losses, patient_table, schedule
 from prodloss.inputs.trials.enrolment import EVERYONE
 from prodloss.inputs.trials.options import TIMED_ROLES, TrialTableOptions
 from prodloss.inputs.trials.patient_table import joined
@@ -46,6 +47,16 @@ from prodloss.valuation.trial.estimates import BASELINE, Estimator
 if TYPE_CHECKING:
     from prodloss.reports.page import Section
 
+_LEAVING_OUT = (
+    losses.patients_without_an_arm,
+    losses.patients_without_details,
+    patient_table.patients_without_visits,
+    patient_table.patients_chosen,
+    patient_table.patients_never_assigned,
+    schedule.visits_left_out,
+)
+"""The notes that count the patients and visits that are not analysed."""
+
 
 @dataclass(frozen=True)
 class TrialDetails(Details):
@@ -64,6 +75,14 @@ class TrialDetails(Details):
         from prodloss.reports.trial.plots import trial_plots
 
         return trial_plots(self.trial)
+
+    def excluded(self) -> Readable | None:
+        from prodloss.reports.excluded import excluded_table
+
+        return excluded_table(self.trial.visits.undiagnosed, "patients")
+
+    def left_out(self, result: Result) -> list[str]:
+        return [*super().left_out(result), *(each.text for each in result.summary.of_kind(*_LEAVING_OUT))]
 
     def write_report(self, result: Result, path: Path) -> None:
         from prodloss.reports.trial.report import trial_report

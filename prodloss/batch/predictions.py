@@ -39,7 +39,9 @@ class Scored:
     def tally(self) -> Tally:
         problems = tally.count(self.problems)
         notes = tally.count(self.notes)
-        return Tally(len(self.ok), int(self.ok.sum()), problems, notes, self.patients.evidence)
+        of_diagnosis = self.patients.diagnosis_problems
+        excluded = tally.by_diagnosis([of_diagnosis] if of_diagnosis else [])
+        return Tally(len(self.ok), int(self.ok.sum()), problems, notes, self.patients.evidence, excluded)
 
     def bounds(self, drawn: Chain, level: float, outcomes: list[str] | None = None) -> dict[str, Array]:
         """Intervals for each row's expected outcomes, shape (rows, 2)."""

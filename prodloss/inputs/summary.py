@@ -48,6 +48,14 @@ def problem_lines(counts: Counts) -> list[str]:
     ]
 
 
+def rows_left_out(n_with_a_problem: int, n_rows: int) -> list[str]:
+    """The sentence that stands beside a result, if any rows are not in it."""
+    if not n_with_a_problem:
+        return []
+    verb = "is" if n_with_a_problem == 1 else "are"
+    return [f"{n_with_a_problem:,} of {counted(n_rows, 'row')} had a problem, and {verb} in none of these figures."]
+
+
 def check_any_rows(name: str, rows: int) -> None:
     if not rows:
         raise InputError(f"{name} has a header but no rows. Check that it is the right file.")

@@ -1,7 +1,7 @@
 """A trial's patients and their visits, as checked arrays."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -139,6 +139,8 @@ class Visits:
     visit_costs : VisitCosts or None
         In place of ``cost``.
     work : Work or None
+    undiagnosed : mapping of (diagnosis, reason) to a count
+        The patients who were left out for their diagnosis, and so are in none of the arrays.
     """
 
     chain: Chain
@@ -157,6 +159,7 @@ class Visits:
     units: Array | None = None
     visit_costs: VisitCosts | None = None
     work: Work | None = None
+    undiagnosed: dict[tuple[str, str], float] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.age)

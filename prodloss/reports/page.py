@@ -11,7 +11,7 @@ from prodloss import __version__
 from prodloss.chain.chain import Chain
 from prodloss.files.atomic import replacing
 from prodloss.notes import RunSummary
-from prodloss.reports.formatting import capitalised
+from prodloss.reports.formatting import Highlight, capitalised
 from prodloss.reports.limits import assumptions_by_topic, main_limits, other_limits
 from prodloss.reports.methods import citations
 from prodloss.reports.readable import Readable
@@ -56,6 +56,14 @@ class Section:
     def image(self) -> str:
         """The plot as a data URL."""
         return "data:image/svg+xml;base64," + base64.b64encode(self.svg.encode()).decode()
+
+
+@dataclass(frozen=True)
+class Opening:
+    """What a report starts with: the figures that a screen shows first, and what is ``left_out`` of them."""
+
+    highlights: Sequence[Highlight]
+    left_out: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -111,12 +119,14 @@ def table_of(lines: Sequence[Sequence[str]], words: Sequence[int] = (0,), notes:
     return Readable(headers, rows, [kept.index(k) for k in words if k in kept], notes)
 
 
-def write_html(path: Path, report: Report, provenance: Provenance) -> None:
+def write_html(path: Path, opening: Opening, report: Report, provenance: Provenance) -> None:
     """Write the report as one file."""
     environment = Environment(loader=PackageLoader("prodloss.reports", "."), autoescape=True, undefined=StrictUndefined)
     summary = provenance.summary.without(*_SAID_ELSEWHERE)
     limits = main_limits(summary, report.limits)
     html = environment.get_template("page.html").render(
+        highlights=opening.highlights,
+        left_out=[capitalised(text) for text in opening.left_out],
         report=report,
         provenance=provenance,
         warnings=[capitalised(warning) for warning in summary.warnings],

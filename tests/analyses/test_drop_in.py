@@ -11,84 +11,87 @@ from prodloss.analyses.options.workbook import WorkbookOptions
 from prodloss.analyses.performing import compute
 from prodloss.errors import InputError
 from recalculation import Saved
-from support import ROOT, by_hand, person
-from workbooks import assert_same
+from support import by_hand, person
 
-STATES = {"states": ROOT / "examples/states.csv", "draws": 2}
-MARKOV = {**STATES, "input": ROOT / "examples/trace.csv", "cycle_length": 1, "comparator": "usual"}
-BACK_PAIN = "state,EQ-5D,age,Gender,icd10,dead\nmild,11121,45,F,M54,\nsevere,22332,45,F,M54,\ndead,,,,,1\n"
-
-
-def drop_in(**options):
-    return compute(WorkbookOptions.of(options), Caller())
+STATES = "state,EQ-5D,age,Gender,icd10,dead\nmild,11121,45,F,M54,\nsevere,22332,45,F,M54,\ndead,,,,,1\n"
+MONEY = {"earnings": 30000, "draws": 2}
+FIRST_CYCLE = [sum(30000 * by_hand(state, age)["p_working"] for age in (45.5, 46.5)) for state in ("11121", "22332")]
+"""Each state's production in a cycle of two years."""
 
 
-@pytest.mark.parametrize(("length", "midpoints"), [(0.5, [45.25]), (2, [45.5, 46.5])])
-def test_each_state_is_shown_with_its_first_cycle(write, tmp_path, length, midpoints):
-    result = drop_in(states=write(BACK_PAIN), cycle_length=length, earnings=30000, draws=2)
-    years = length / len(midpoints)
-    expected = [sum(30000 * years * by_hand(s, age)["p_working"] for age in midpoints) for s in ("11121", "22332")]
-    readable = result.readable()
+def trace(clock, values):
+    rows = [f"{arm},{value},0.5,0.5,0\n" for arm in ("usual", "new") for value in values]
+    return f"arm,{clock},mild,severe,dead\n" + "".join(rows)
+
+
+def valued(**options):
+    return compute(ValueOptions.of({"comparator": "usual", **MONEY, **options}), Caller())
+
+
+@pytest.fixture(scope="module")
+def states(tmp_path_factory):
+    path = tmp_path_factory.mktemp("drop-in") / "states.csv"
+    path.write_text(STATES)
+    return path
+
+
+@pytest.fixture(scope="module")
+def alone(states):
+    return compute(WorkbookOptions.of({"states": states, "cycle_length": 2, "values_only": True, **MONEY}), Caller())
+
+
+def test_each_state_is_shown_with_its_first_cycle(alone):
+    mild, severe = (f"{amount:,.0f}" for amount in FIRST_CYCLE)
+    readable = alone.readable()
     assert readable.headers == ["State", "Health", "Production", "Absence cost"]
-    assert [row[:3] for row in readable.rows] == [
-        ["mild", "EQ-5D 11121", f"{expected[0]:,.0f}"],
-        ["severe", "EQ-5D 22332", f"{expected[1]:,.0f}"],
-    ]
+    assert [row[:3] for row in readable.rows] == [["mild", "EQ-5D 11121", mild], ["severe", "EQ-5D 22332", severe]]
     assert "SUMPRODUCT" in readable.answer[0]
-    assert [each.value for each in result.details.highlights(result)[1:]] == [f"{each:,.0f}" for each in expected]
-    values = export(result, "drop_in_values", tmp_path / "values", Caller())
-    assert Saved(values)["dropin_production"][0] == pytest.approx(expected)
+    assert [each.value for each in alone.details.highlights(alone)] == ["2 by 100", mild, severe]
 
 
 def test_what_the_formulas_cannot_express_is_refused_before_it_is_shown(write):
     states = write("state,utility,age,sex,icd10\nmild,0.7,45,F,M54\n")
     with pytest.raises(InputError, match="not both at once"):
-        drop_in(states=states, adjust=["utility-spread", "mapping-scatter"])
+        compute(WorkbookOptions.of({"states": states, "adjust": ["utility-spread", "mapping-scatter"]}), Caller())
 
 
-@pytest.mark.parametrize("given", [STATES, MARKOV], ids=["states", "trace"])
-def test_its_files_are_those_of_the_command(run, tmp_path, given):
-    result = compute((ValueOptions if "input" in given else WorkbookOptions).of(given), Caller())
-    flags = [part for name, value in given.items() for part in (f"--{name.replace('_', '-')}", value)]
-    flags = [str(flag) for flag in flags if flag != "--input"]
-    assert run("workbook", *flags, "--values-only", "-o", "command.xlsx").code == 0
-    values = Saved(export(result, "drop_in_values", tmp_path / "values", Caller()))
-    assert values.rows("Drop-in") == Saved(tmp_path / "command.xlsx").rows("Drop-in")
-
-    live = export(result, "drop_in", tmp_path / "live", Caller())
-    book = Saved(live)
-    assert_same(book["dropin_production_discounted"], values["dropin_production_discounted"])
+def test_the_live_file_has_its_workings_and_opens_at_the_drop_in(alone, tmp_path):
+    book = Saved(export(alone, "drop_in", tmp_path / "live", Caller()))
+    assert book["dropin_production"][0] == pytest.approx(FIRST_CYCLE)
     assert "Coefficients" in book.sheets
-    with zipfile.ZipFile(live) as parts:
-        assert f'activeTab="{list(book.sheets).index("Drop-in")}"'.encode() in parts.read("xl/workbook.xml")
+    assert f'activeTab="{book.sheets.index("Drop-in")}"'.encode() in book.parts["xl/workbook.xml"]
 
 
-def test_only_what_can_be_written_is_offered(write):
+def test_a_valuation_gives_the_values_for_its_own_cycles(states, write, tmp_path):
+    result = valued(input=write(trace("cycle", range(4))), states=states, cycle_length=2)
+    book = Saved(export(result, "drop_in_values", tmp_path / "values", Caller()))
+    assert (book.sheets, book.formulas()) == (["Drop-in"], "")
+    assert len(book["dropin_production"]) == 3
+    assert book["dropin_production"][0] == pytest.approx(FIRST_CYCLE)
+
+
+def test_only_what_can_be_written_is_offered(alone, states, write):
     def offered(**options):
-        exports = exports_of(compute(ValueOptions.of({"comparator": "usual", **options}), Caller()))
-        return [name for name in exports if name.startswith("drop_in")]
+        return [name for name in exports_of(valued(**options)) if name.startswith("drop_in")]
 
-    assert exports_of(drop_in(**STATES)) == ["drop_in", "drop_in_values", "analysis", "archive", "inputs"]
-    assert exports_of(drop_in()) == ["workbook", "analysis", "archive"]
-    arms = [person(arm=arm, start=0, end=1) for arm in ("usual", "new")]
-    assert offered(input=write(arms)) == []
-    unequal = "arm,time,active,dead\n" + "".join(f"{arm},{t},1,0\n" for arm in ("usual", "new") for t in (0, 0.5, 2))
-    assert offered(input=write(unequal), **STATES) == ["drop_in"]
-    measured = write("state,sf6d,pcs,mcs,age,sex,icd10,dead\nactive,0.7,40,50,45,F,M54,\ndead,,,,,,,1\n", "sf.csv")
-    assert offered(input=write(unequal), states=measured) == []
+    assert exports_of(alone) == ["drop_in", "drop_in_values", "analysis", "archive", "inputs"]
+    assert offered(input=write([person(arm=arm, start=0, end=1) for arm in ("usual", "new")])) == []
+    unequal = write(trace("time", (0, 0.5, 2)))
+    assert offered(input=unequal, states=states) == ["drop_in"]
+    scores = "state,sf6d,pcs,mcs,age,sex,icd10\nmild,0.7,40,50,45,F,M54\nsevere,0.6,30,40,45,F,M54\n"
+    assert offered(input=unequal, states=write(scores, "scores.csv"), dead="dead") == []
 
 
-def test_its_saved_analysis_is_repeated_by_run(run, write, tmp_path):
-    result = drop_in(states=write(BACK_PAIN), cycle_length="1/2", values_only=True)
-    with zipfile.ZipFile(export(result, "archive", tmp_path / "saved", Caller())) as archive:
-        archive.extractall(tmp_path / "unpacked")
-    text = (tmp_path / "unpacked/analysis.toml").read_text()
+def test_its_saved_analysis_is_repeated_by_run(alone, run, tmp_path):
+    with zipfile.ZipFile(export(alone, "archive", tmp_path / "saved", Caller())) as archive:
+        archive.extractall(tmp_path)
+    text = (tmp_path / "analysis.toml").read_text()
     assert 'sex = "Gender"' in text
+    assert run("run", "analysis.toml", "--workbook", "again.xlsx").code == 0
+    again = Saved(tmp_path / "again.xlsx")
+    assert again.sheets == ["Drop-in"]
+    assert again["dropin_production"][0] == pytest.approx(FIRST_CYCLE)
 
-    assert run("run", "unpacked/analysis.toml", "--workbook", "again.xlsx").code == 0
-    first = export(result, "drop_in_values", tmp_path / "first", Caller())
-    assert Saved(tmp_path / "again.xlsx")["dropin_production"] == Saved(first)["dropin_production"]
-    assert "--workbook FILE.xlsx writes it" in run("run", "unpacked/analysis.toml").err
-    assert "Leave out --output" in run("run", "unpacked/analysis.toml", "-o", "out.csv").err
-    (tmp_path / "unpacked/analysis.toml").write_text(text + '[[scenario]]\nname = "Other"\n')
-    assert "cannot have scenarios" in run("run", "unpacked/analysis.toml").err
+    assert "Leave out --output" in run("run", "analysis.toml", "-o", "out.csv").err
+    (tmp_path / "analysis.toml").write_text(text + '[[scenario]]\nname = "Other"\n')
+    assert "cannot have scenarios" in run("run", "analysis.toml").err

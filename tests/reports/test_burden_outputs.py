@@ -32,7 +32,10 @@ def test_the_report_opens_with_money_and_has_both_references(tmp_path):
     text = prose(tmp_path / "now.html")
     assert text == prose(tmp_path / "later.html")
     usual = prodloss.burden(EXAMPLE_COUNTS, against="population").table.production_lost.iloc[-1]
-    assert f"Illness costs {millions(result.table.production_lost.iloc[-1])} in lost production" in text[:120]
+    first_sentence = (tmp_path / "now.html").read_text(encoding="utf-8").partition('class="headline"><p>')[2]
+    assert first_sentence.startswith(
+        f"Illness costs {millions(result.table.production_lost.iloc[-1])} in lost production"
+    )
     assert all(said in text for said in (millions(usual), "too high", "50% interval", "reached no ICD group 500"))
     assert (text.count("may be too high"), text.count("may be too low"), "upper bound" in text) == (1, 1, False)
     assert not re.search(r"--|\w_\w", text.replace(EXAMPLE_COUNTS.name, ""))

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import re
 import warnings
+from html import unescape
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
@@ -68,7 +69,9 @@ def reported(tmp_path_factory):
         path = tmp_path_factory.mktemp("report") / "report.html"
         with warnings.catch_warnings(action="ignore", category=ProdlossWarning):
             result = getattr(prodloss, analysis)(*inputs, report=path, **options)
-        return result.table, Page(path)
+        page = Page(path)
+        page.result = result
+        return result.table, page
 
     return reported
 
@@ -99,6 +102,67 @@ def test_every_report_opens_in_money_and_keeps_flags_and_columns_out_of_its_pros
         assert limit in page.text
     assert "association" in page.html[: page.html.index("<nav")]
     assert f"prodloss {prodloss.__version__}" in page.text
+
+
+def leading_figures(page):
+    """The figures that come before a report's first sentence."""
+    top = page.html[page.html.index("<h1>") : page.html.index('class="headline"')]
+    found = re.findall('<dt>(.*?)</dt><dd class="figure">(.*?)</dd><dd>(.*?)</dd>', top)
+    return [tuple(map(unescape, texts)) for texts in found]
+
+
+def left_out(page):
+    top = page.html[: page.html.index('class="headline"')]
+    return unescape("".join(re.findall('<div class="left-out">(.*?)</div>', top)))
+
+
+@pytest.mark.parametrize("name", ["value", "psa", "trial", "burden"])
+def test_a_report_leads_with_the_figures_of_the_screen(examples, name):
+    _, page = examples[name]
+    assert len(leading_figures(page)) >= 3
+    assert leading_figures(page) == page.result.details.highlights(page.result)
+
+
+def test_the_report_on_one_person_leads_with_their_figures(reported):
+    _, page = reported("predict", state=21221, age=45, sex="F", icd="M54", draws=40)
+    assert leading_figures(page) == page.result.details.highlights(page.result)
+    assert leading_figures(page)[0][:2] == ("Did paid work last week", f"{by_hand()['p_working']:.1%}")
+    assert left_out(page) == ""
+
+
+def test_the_report_on_patients_leads_with_their_means_and_the_rows_left_out(reported, write):
+    rows = [person(site="a"), person(site="a", age=55), person(site="b"), *[person(site="a", icd10="W19")] * 5]
+    _, page = reported("predict", write(rows), by="icd_group", where="site=a", draws=40)
+    mean = (by_hand()["p_working"] + by_hand(age=55)["p_working"]) / 2
+    assert leading_figures(page) == page.result.details.highlights(page.result)
+    assert leading_figures(page)[0][1] == f"{mean:.1%}"
+    assert left_out(page) == (
+        '“Keep rows” kept 7 of 8 rows of "in.csv". 5 of 7 rows had a problem, and are in none of these figures.'
+    )
+    assert page.row("Excluded diagnoses", "W19")["Rows"] == "5"
+
+
+def test_the_report_on_deaths_leads_with_their_totals_and_those_left_out(reported, write):
+    _, page = reported("burden", write("cause,age,deaths\nC50,50,30\nI21,unknown,10\n"), sex="F", deaths=True, draws=40)
+    assert leading_figures(page) == page.result.details.highlights(page.result)
+    assert len(leading_figures(page)) == 3
+    assert left_out(page) == (
+        "1 of 2 rows had a problem, and is in none of these figures. The totals exclude 10 of the 40 deaths (25.0%)."
+    )
+    assert page.row("Excluded diagnoses", "I21") == {
+        "Diagnosis": "I21",
+        "Deaths": "10",
+        "Why excluded": "They have no age",
+    }
+
+
+def test_the_report_on_a_trial_says_once_and_at_its_top_who_was_left_out(reported, write):
+    patients = [{"id": k, "icd10": "W19" if k < 5 else "M54", "age": 30 + k} for k in range(17)]
+    _, page = reported("trial", write([person(month=month, **each) for each in patients for month in (0, 6)]), draws=40)
+    assert left_out(page).startswith("Left out 5 of 17 patients")
+    assert page.html.count("5 of 17 patients") == 1
+    assert page.row("Excluded diagnoses", "W19")["Patients"] == "5"
+    assert [row[:2] for row in page.result.details.excluded().rows] == [["W19", "5"]]
 
 
 def test_a_valuation_shows_its_inputs_and_fills_in_its_methods(examples):

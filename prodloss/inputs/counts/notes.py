@@ -71,12 +71,17 @@ def bands_were_spread() -> str:
     return "A band of ages was spread evenly over its years, and an open one as in England's life table."
 
 
+def rows_with_problems(tally: Tally) -> int:
+    """The rows that were not used, other than those that are only a total."""
+    return tally.rows - tally.scored - tally.evidence[ONLY_TOTALS]
+
+
 @note(Rank.READING, "Rows")
 def rows_used(tally: Tally) -> str:
     text = f"{tally.scored:,} of {tally.rows:,} used"
     if totals := tally.evidence[ONLY_TOTALS]:
         text += f"; {totals:,} only a total or a subtotal"
-    if failed := tally.rows - tally.scored - totals:
+    if failed := rows_with_problems(tally):
         text += f"; {failed:,} had a problem"
     return f"{text}."
 

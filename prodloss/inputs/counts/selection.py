@@ -12,6 +12,7 @@ from prodloss.chain.typical import typical_scores
 from prodloss.errors import option
 from prodloss.inputs.counts import notes
 from prodloss.inputs.counts.diagnoses import A_RANGE, SPANS_GROUPS
+from prodloss.inputs.counts.excluded import excluded_by_diagnosis
 from prodloss.inputs.counts.kept import KeptCells
 from prodloss.inputs.counts.labels import EVERY, UNKNOWN
 from prodloss.inputs.counts.places import diagnoses_in
@@ -78,6 +79,7 @@ class Selection:
         if not are_deaths:
             lacks["diagnosis"] = excluded["no_group"] & cells.is_range & ~cells.is_estimated
         rows_tally, first_problem = _tally_rows(read, cells, included, lacks)
+        rows_tally.excluded = excluded_by_diagnosis(frame, reader, read.patients, cells, excluded)
 
         shown = (cells.count > 0) | (included & (cells.group != NO_GROUP))  # a footnote is no group
         people = _people(read.patients, cells[included & shown], reader)

@@ -48,6 +48,7 @@ class Patients:
 
     ``match`` is the position in `icd.MATCHES` of how each row reached its group, and ``undiagnosed`` lists
     the rows that reached none. ``found_states`` holds the states behind an index on another tariff.
+    ``diagnosis_problems`` is that one of ``problems`` which is about the diagnosis, if a column holds it.
     """
 
     people: People
@@ -58,6 +59,7 @@ class Patients:
     notes: list[Remarks]
     evidence: Counter[str]
     found_states: Array | None = None
+    diagnosis_problems: Remarks | None = None
 
 
 class PatientReader:
@@ -158,7 +160,9 @@ class PatientReader:
         problems = [read.problems for read in cells.values()]
         people = People(variables, group)
         found = values["eq5d_index"] if self.tariff else None
-        return Patients(people, match, undiagnosed, weight, problems, notes, self._evidence(frame, cells), found)
+        of_diagnosis = next((cells[role].problems for role in DIAGNOSIS_ROLES if role in cells), None)
+        evidence = self._evidence(frame, cells)
+        return Patients(people, match, undiagnosed, weight, problems, notes, evidence, found, of_diagnosis)
 
     def check(self, tally: Tally) -> None:
         """Refuse a table whose coding, seen whole, may not be what it was read as."""

@@ -1,5 +1,6 @@
 """Say which of a trial's patients and answers are not in the analysis."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from prodloss.inputs.trials.rows import VisitRows
 from prodloss.inputs.values import tally
 from prodloss.inputs.values.age import READ_AS_MIDPOINT
 from prodloss.inputs.values.cells import MISSING, Remarks
+from prodloss.inputs.values.tally import ByDiagnosis
 from prodloss.notes import Note, Rank, note
 
 
@@ -37,6 +39,13 @@ def patients_left_out(rows: VisitRows, has_arm: Mask, is_kept: Mask, problems: l
         notes += map(reason_for_leaving_out, row_lines(rows, tally.only(problems, is_first & has_arm)))
         notes.append(patients_without_details(n_lost, n_patients))
     return notes
+
+
+def undiagnosed(rows: VisitRows, has_arm: Mask, problems: list[Remarks], columns: Collection[str]) -> ByDiagnosis:
+    """The patients who are left out for what one of these ``columns`` holds. Each counts once."""
+    of_diagnosis = [remarks for remarks in problems if remarks.column in columns]
+    has_one = has_arm & ~tally.unremarked(of_diagnosis, len(rows))
+    return tally.by_diagnosis(tally.only(of_diagnosis, np.isin(np.arange(len(rows)), rows.earliest(has_one))))
 
 
 def answers_not_used(rows: VisitRows, problems: list[Remarks]) -> list[Note]:

@@ -9,7 +9,7 @@ import numpy as np
 from prodloss.arrays import Array, Integers, Mask
 from prodloss.errors import InputError, listing, named_options, option, quoted
 from prodloss.inputs.patients.health import HealthReading, PatientColumns, StateHealth, has_zero_utility
-from prodloss.inputs.patients.options import HEALTH_ROLES, ReadOptions
+from prodloss.inputs.patients.options import DIAGNOSIS_ROLES, HEALTH_ROLES, ReadOptions
 from prodloss.inputs.patients.reader import PatientReader
 from prodloss.inputs.trials import costs, enrolment, losses, reconcile
 from prodloss.inputs.trials.checks import check_visits
@@ -133,7 +133,8 @@ def read_visits(
         *unused.could_hold_times(),
         every_column(rows),
     )
-    return visits
+    diagnosis_columns = [column for role, column in columns.reader.columns.items() if role in DIAGNOSIS_ROLES]
+    return replace(visits, undiagnosed=losses.undiagnosed(rows, has_arm, with_details, diagnosis_columns))
 
 
 def _check_every_answer_has_an_id(rows: VisitRows, answered: Mask) -> None:

@@ -34,6 +34,9 @@ class Problem(NamedTuple):
 Counts = dict[tuple[str, str], Count]
 """By column and reason."""
 
+ByDiagnosis = dict[tuple[str, str], float]
+"""Those who are excluded, by their diagnosis as the table writes it and by the reason."""
+
 
 @dataclass
 class Tally:
@@ -44,6 +47,7 @@ class Tally:
     problems: Counts = field(default_factory=dict)
     notes: Counts = field(default_factory=dict)
     evidence: Counter[str] = field(default_factory=Counter)
+    excluded: ByDiagnosis = field(default_factory=dict)
 
     def add(self, later: "Tally") -> None:
         """Take in the tally of the rows that follow."""
@@ -53,6 +57,8 @@ class Tally:
         self.rows += later.rows
         self.scored += later.scored
         self.evidence.update(later.evidence)
+        for diagnosis, people in later.excluded.items():
+            self.excluded[diagnosis] = self.excluded.get(diagnosis, 0) + people
 
     def placed(self, place: Callable[[int, str], str]) -> "Tally":
         """A copy that says where each first row is. ``place`` takes a position and a column, as `Table.place` does."""
@@ -78,6 +84,16 @@ def count(all_remarks: Sequence[Remarks]) -> Counts:
         kinds, first, rows = np.unique(remarks.which, return_index=True, return_counts=True)
         for k, position, n in zip(kinds.tolist(), remarks.rows[first].tolist(), rows.tolist(), strict=True):
             _add(counts, (remarks.column, remarks.reasons[k]), Count(n, position))
+    return counts
+
+
+def by_diagnosis(problems: Sequence[Remarks]) -> ByDiagnosis:
+    """The rows that have each of these problems with a diagnosis."""
+    counts: ByDiagnosis = {}
+    for remarks in problems:
+        for text, reason, rows in remarks.kinds():
+            if rows:
+                counts[text, reason] = counts.get((text, reason), 0) + rows
     return counts
 
 

@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 
 from prodloss.chain.names import MEASURES
+from prodloss.inputs.values.tally import ByDiagnosis
 from prodloss.records.counts import EXCLUSIONS
 from prodloss.reports import methods
 from prodloss.reports.burden.illness import AGAINST, IllnessView
 from prodloss.reports.burden.plots import ranked_plots
 from prodloss.reports.burden.view import COLUMNS, MONEY, BurdenView
+from prodloss.reports.excluded import excluded_section
 from prodloss.reports.formatting import percent
 from prodloss.reports.page import SCENARIOS, Report, Section, table_of
 from prodloss.reports.readable import MOST_ROWS, SMALLEST_GROUP
@@ -18,7 +20,9 @@ from prodloss.valuation.burden.references import REFERENCES
 from prodloss.valuation.burden.sums import OTHER
 
 
-def burden_report(view: BurdenView, sampling: Sampling, n_levels: int, scenarios: Mapping[str, BurdenView]) -> Report:
+def burden_report(
+    view: BurdenView, excluded: ByDiagnosis, sampling: Sampling, n_levels: int, scenarios: Mapping[str, BurdenView]
+) -> Report:
     """The whole report. ``n_levels`` is that of the EQ-5D."""
     chain = view.losses.chain
     is_illness = isinstance(view, IllnessView)
@@ -28,7 +32,7 @@ def burden_report(view: BurdenView, sampling: Sampling, n_levels: int, scenarios
         headline=_headline(view),
         limits=list(view.limits()),
         results=[*ranked_plots(view), *_scenarios(scenarios), *references, *_every_group(view)],
-        inputs=[_who_was_counted(view)],
+        inputs=[_who_was_counted(view), *excluded_section(excluded, view.noun)],
         methods=[
             methods.model(chain, n_levels, MEASURES if is_illness else ["p_working"]),
             _methods(view),

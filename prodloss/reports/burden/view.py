@@ -151,6 +151,15 @@ class BurdenView(ABC):
         if self.assumes_ages:
             yield "The table gives no ages, so every diagnosis is given the same ages."
 
+    def people_left_out(self) -> list[str]:
+        """The sentence on how many are excluded, if any are."""
+        total = self.burden.total
+        excluded = total["people_excluded"]
+        if excluded < 0.5:
+            return []
+        everyone = total["people"] + excluded
+        return [f"The totals exclude {excluded:,.0f} of the {everyone:,.0f} {self.noun} ({excluded / everyone:.1%})."]
+
     def ranked(self) -> list[Group]:
         """The groups that have people, from the greatest loss of production down."""
         rows = self.burden.sums.head(-1).rows(named=True)

@@ -21,6 +21,7 @@ from prodloss.inputs.values.icd import group_names
 from prodloss.inputs.values.tally import Tally
 from prodloss.records.earnings import Earnings
 from prodloss.reports import methods, plots
+from prodloss.reports.excluded import excluded_section
 from prodloss.reports.formatting import Estimate, Row, capitalised, number, percent
 from prodloss.reports.limits import ABSENCE_IS_LOW, ASSOCIATION, INDEX_IS_CRUDER
 from prodloss.reports.page import SCENARIOS, Report, Section, table_of
@@ -159,7 +160,11 @@ def prediction_report(
         headline=list(_headline(patients)),
         limits=list(_limits(patients)),
         results=results,
-        inputs=[*_cohort(patients), _who_was_scored(patients.tally, wording)],
+        inputs=[
+            *_cohort(patients),
+            _who_was_scored(patients.tally, wording),
+            *excluded_section(patients.tally.excluded, "rows"),
+        ],
         methods=[
             methods.model(patients.chain, n_levels, patients.known or MEASURES),
             _averaging_methods(patients),

@@ -9,6 +9,7 @@ from prodloss.reports.calibration import start_methods
 from prodloss.reports.decision.cases import scenarios_section
 from prodloss.reports.decision.methods import decision_methods, typed_terms, valuation_methods
 from prodloss.reports.decision.report import appraisal_limits, arms_section
+from prodloss.reports.excluded import excluded_section
 from prodloss.reports.formatting import in_a_list, named, percent
 from prodloss.reports.limits import INDEX_IS_CRUDER, UNCONTROLLED
 from prodloss.reports.page import Report, Section, table_of
@@ -36,7 +37,7 @@ def trial_report(trial: Trial, n_levels: int, scenarios: Mapping[str, Appraisal]
             *_observed_work(trial),
             *trial_plots(trial),
         ],
-        inputs=[_cohort(trial), _visits(trial)],
+        inputs=[_cohort(trial), _visits(trial), *excluded_section(trial.visits.undiagnosed, "patients")],
         methods=[
             methods.model(chain, n_levels, chain.outcomes(trial.visits.answers)),
             *start_methods(trial.working_at_start),

@@ -1,5 +1,7 @@
 """The diagnoses of those who are in no result, largest first."""
 
+from dataclasses import replace
+
 from prodloss.errors import printable
 from prodloss.inputs.values.tally import ByDiagnosis
 from prodloss.reports.formatting import capitalised
@@ -22,7 +24,7 @@ def excluded_table(excluded: ByDiagnosis, noun: str, fewest: float = 0) -> Reada
         return None
     named = [(kind, people) for kind, people in ranked[:MOST_DIAGNOSES] if people >= fewest]
     rows = []
-    remedies = {}
+    remedies: dict[str, None] = {}
     for (diagnosis, reason), people in named:
         # A reason's "report" would be taken for the page that it stands on.
         cause, _, remedy = capitalised(reason.replace("the report", "RR0008")).partition("; ")
@@ -38,10 +40,11 @@ def excluded_table(excluded: ByDiagnosis, noun: str, fewest: float = 0) -> Reada
 
 def excluded_section(excluded: ByDiagnosis, noun: str) -> list[Section]:
     """That table for a report, which must not show a patient. There is none if it would name no diagnosis."""
-    if max(excluded.values(), default=0) < SMALLEST_GROUP:
+    table = excluded_table(excluded, noun, SMALLEST_GROUP)
+    if table is None or max(excluded.values()) < SMALLEST_GROUP:
         return []
     text = f"Each is as the input writes it, the largest first. None with fewer than {SMALLEST_GROUP} {noun} is named."
-    return [Section("Excluded diagnoses", text, table=excluded_table(excluded, noun, SMALLEST_GROUP))]
+    return [Section("Excluded diagnoses", text, table=replace(table, notes=()))]  # remedies are for the analyst
 
 
 def _name(diagnosis: str) -> str:

@@ -10,6 +10,7 @@ from starlette.applications import Starlette
 from starlette.routing import Mount
 from starlette.types import ASGIApp
 
+from prodloss.app.folders import remove_abandoned
 from prodloss.app.frame import FOR_SHINY, frame
 from prodloss.app.guard import LOOPBACK, Guard
 from prodloss.app.pages import PAGES
@@ -51,7 +52,8 @@ def listen(port: int) -> socket.socket:
 
 
 def serve(listener: socket.socket) -> None:
-    """Serve until interrupted."""
+    """Remove any files that a killed run left, and serve until interrupted."""
+    remove_abandoned()
     mimetypes.add_type("text/javascript", ".js")  # Windows may have it as plain text, which a browser will not run
     config = uvicorn.Config(
         application(listener.getsockname()[1]),

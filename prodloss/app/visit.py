@@ -2,10 +2,11 @@
 
 import secrets
 import shutil
-import tempfile
 from collections.abc import AsyncIterable
 from pathlib import Path
 
+from prodloss.analyses.archive import SavedAnalysis, open_archive
+from prodloss.app.folders import PrivateFolder
 from prodloss.errors import InputError, quoted
 from prodloss.files.limits import size
 
@@ -16,6 +17,10 @@ FILE_LIMIT = (
 )
 
 
+def _new_token() -> str:
+    return secrets.token_hex(8)
+
+
 class TooLargeError(InputError):
     """An upload that is over a limit."""
 
@@ -24,14 +29,14 @@ class Visit:
     """A private temporary folder, from when a page is opened until it is closed."""
 
     def __init__(self) -> None:
-        self._folder = tempfile.TemporaryDirectory(prefix="prodloss-", ignore_cleanup_errors=True)
+        self._folder = PrivateFolder()
         self._received = 0
         self.uploads: dict[str, Path] = {}
         self.downloads: dict[str, Path] = {}
 
     def new_folder(self) -> Path:
         """Make a folder for one file, which so keeps its own name. The folder's name is the file's token."""
-        folder = Path(self._folder.name, secrets.token_hex(8))
+        folder = self._folder.path / _new_token()
         folder.mkdir()
         return folder
 
@@ -56,9 +61,27 @@ class Visit:
         self.uploads[folder.name] = folder / name
         return folder.name
 
+    def open_archive(self, token: str) -> SavedAnalysis:
+        """Unpack an upload that is a saved analysis. Each of its inputs becomes an upload: see `token_of`."""
+        if token not in self.uploads:
+            raise InputError("that file is no longer here. Choose it again.")
+        folder = self.new_folder()
+        try:
+            saved = open_archive(self.uploads[token], folder, FILE_BYTES, VISIT_BYTES - self._received)
+        except BaseException:
+            shutil.rmtree(folder, ignore_errors=True)
+            raise
+        self._received += sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
+        self.uploads.update({_new_token(): path for path in saved.options.input_paths()})
+        return saved
+
+    def token_of(self, path: Path) -> str:
+        """The token of one of the `uploads`."""
+        return {upload: token for token, upload in self.uploads.copy().items()}[path]
+
     def end(self) -> None:
         """Remove every file. Calling it again removes any that work in progress still held open."""
-        self._folder.cleanup()
+        self._folder.remove()
 
     def _check_size(self, file_bytes: int, new_bytes: int) -> None:
         if file_bytes > FILE_BYTES:

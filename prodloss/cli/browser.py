@@ -20,8 +20,8 @@ def app(
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Give the address, and do not open it.")] = False,
 ) -> None:
     """Open prodloss in your browser. It runs on this computer alone."""
-    if find_spec("shiny") is None:
-        raise InputError('the app needs Shiny. In the project\'s folder, run: pip install ".[app]"')
+    if not all(map(find_spec, ("shiny", "filelock"))):
+        raise InputError('the app needs Shiny and filelock. In the project\'s folder, run: pip install ".[app]"')
     from prodloss.app.serving import listen, serve
 
     try:

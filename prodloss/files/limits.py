@@ -39,4 +39,4 @@ def most_expanded(n_bytes: int) -> int:
 
 def size(n_bytes: int) -> str:
     """A limit in bytes as the docs and messages give it."""
-    return f"{n_bytes // _MB:,} MiB"
+    return f"{n_bytes // _MB:,} MiB" if n_bytes >= _MB else f"{n_bytes:,} bytes"

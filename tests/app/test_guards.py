@@ -1,11 +1,15 @@
 """What the server refuses, asked without a browser."""
 
+import asyncio
 import http.client
+import io
 import json
 import socket
 import stat
 import sys
 import time
+import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from urllib.parse import quote, urlsplit
 
@@ -14,7 +18,9 @@ from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 from prodloss.app.serving import listen
-from prodloss.app.visit import FILE_BYTES
+from prodloss.app.visit import FILE_BYTES, TooLargeError, Visit
+from prodloss.errors import InputError
+from support import person, to_csv
 
 pytestmark = pytest.mark.xdist_group("app")
 
@@ -109,6 +115,67 @@ def test_uploads_are_private_and_go_when_the_visit_ends(ask, host, server):
         assert time.monotonic() < deadline
         ask("/static/icon.svg")  # which waits for the server's turn
     assert ask(f"{files}?name=late.csv", b"a", **own).status == 404
+
+
+@pytest.fixture
+def visit():
+    visit = Visit()
+    yield visit
+    visit.end()
+
+
+def upload(visit, content, name="saved.zip"):
+    async def blocks():
+        yield content
+
+    with ThreadPoolExecutor(1) as thread:  # Playwright may have its own loop running on this one
+        return thread.submit(asyncio.run, visit.receive(name, blocks(), len(content))).result()
+
+
+def saved_analysis(names="in.csv", **more):
+    buffer = io.BytesIO()
+    members = {"analysis.toml": f"format_version = 2\nanalysis = 'predict'\ninput = '{names}'", **more}
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in {"in.csv": to_csv([person()]), **members}.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
+def test_a_saved_analysis_gives_its_inputs_as_uploads_which_go_with_the_visit(visit):
+    token = upload(visit, saved_analysis(unused="a,b"))
+    path = visit.open_archive(token).options.input
+    assert visit.uploads.keys() == {token, visit.token_of(path)}
+    assert visit.uploads[visit.token_of(path)].read_text() == to_csv([person()])
+    visit.end()
+    assert not path.exists()
+
+
+def test_a_saved_analysis_reaches_nothing_outside_its_archive(visit):
+    other = visit.uploads[upload(visit, b"a,b", "other.csv")]
+    beside = f"../{other.parent.name}/other.csv"
+    for archive in (saved_analysis(other), saved_analysis(beside), saved_analysis(**{beside: "changed"})):
+        token = upload(visit, archive)
+        with pytest.raises(InputError, match="outside the archive"):
+            visit.open_archive(token)
+    assert other.read_bytes() == b"a,b"
+    assert {path for path in other.parent.parent.iterdir() if path.is_dir()} == {
+        path.parent for path in visit.uploads.values()
+    }
+    with pytest.raises(InputError, match="no longer here"):
+        visit.open_archive(str(other))
+
+
+def test_what_a_saved_analysis_unpacks_to_counts_towards_the_limits(visit, monkeypatch):
+    monkeypatch.setattr("prodloss.app.visit.FILE_BYTES", 2 * 2**20)
+    monkeypatch.setattr("prodloss.app.visit.VISIT_BYTES", 3 * 2**20)
+    with pytest.raises(InputError, match=r'"large" in "saved\.zip" unpacks to over 2 MiB'):
+        visit.open_archive(upload(visit, saved_analysis(large=bytes(2 * 2**20 + 1))))
+    token = upload(visit, saved_analysis(large=bytes(2 * 2**20)))
+    visit.open_archive(token)
+    with pytest.raises(InputError, match="unpacks to over"):
+        visit.open_archive(token)
+    with pytest.raises(TooLargeError, match="one visit takes"):
+        upload(visit, bytes(2**20))
 
 
 def test_the_command_names_the_remedy_for_a_port_in_use_and_for_no_shiny(run, host, monkeypatch):

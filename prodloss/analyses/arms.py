@@ -192,7 +192,7 @@ def _long(opened: ArmTables, options: ArmOptions, reading: ArmReading) -> LongMo
 def _check_long_options(options: ArmOptions, unusable: Collection[str], remedy: str, summary: RunSummary) -> None:
     if given := [name for name in unusable if getattr(options, name)]:
         raise InputError(f"{option(given[0])} is for a Markov trace. {remedy}")
-    if options.half_cycle is not None:
+    if (options.half_cycle or "none").strip().lower() != "none":
         summary.add(half_cycle_not_used())
 
 

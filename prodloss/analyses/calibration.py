@@ -10,8 +10,6 @@ from prodloss.chain.chain import Choices
 from prodloss.chain.rates import EmploymentRates, uk_rates
 from prodloss.errors import InputError, option
 from prodloss.inputs.columns import check_present
-from prodloss.inputs.detect.patients.rates import RATES, detect_rates
-from prodloss.inputs.patients.rates_table import RatesTableOptions, read_rates_table
 from prodloss.inputs.values.shares import share
 from prodloss.reports.calibration import rates_notes
 
@@ -41,6 +39,9 @@ def working_at_start(options: StartOption) -> float | None:
 def _read_rates(source: object, tables: Tables) -> EmploymentRates:
     if isinstance(source, str):
         return uk_rates()
+    from prodloss.inputs.detect.patients.rates import RATES, detect_rates
+    from prodloss.inputs.patients.rates_table import RatesTableOptions, read_rates_table
+
     opened = tables.open("employment_rates", source, "the table of employment rates", RATES)
     given = opened.given(RatesTableOptions, sex_codes=getattr(tables.options, "sex_codes", None))
     settled = opened.settle(given, partial(detect_rates, opened.table))

@@ -65,7 +65,7 @@ class FramePredictions:
         options = options.model_copy(update={"adjust": list(choices.adjust)})
         reader, notes = patient_reader(source, options, weighted=by is not None)
         chain = Chain(choices.for_means_on(options.tariff), reader.health)
-        scored = predictions.score(source.select(reader.columns.values()), reader, chain)
+        scored = predictions.score(source.select(reader.columns_looked_at), reader, chain)
         counts = Tally(len(scored.ok), evidence=scored.patients.evidence)
         _check(source, reader, counts, scored.problems, options.strict)
         notes += reader.notes(counts)
@@ -143,7 +143,7 @@ def frame_scores(
 ) -> tuple[pl.DataFrame, list[str]]:
     """An instrument's result columns for a frame of answers, and any warnings."""
     reader = answer_reader(source, work.questionnaire, columns, prefix)
-    scores = work.score(source.select(reader.columns.values()), reader)
+    scores = work.score(source.select(reader.columns_looked_at), reader)
     _check(source, reader, scores.tally, scores.problems, strict)
     return scores.frame, estimator_warnings([*reader.notes(scores.tally), *work.doubts()])
 

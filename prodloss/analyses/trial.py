@@ -28,6 +28,7 @@ from prodloss.inputs.trials.options import TIMED_ROLES, TrialTableOptions
 from prodloss.inputs.trials.patient_table import joined
 from prodloss.inputs.trials.reading import answered_rows, read_visits
 from prodloss.inputs.trials.rows import VisitRows
+from prodloss.inputs.values.names import as_written_among
 from prodloss.notes import RunSummary
 from prodloss.records.visits import Visits
 from prodloss.reports.decision.answer import brief_answer
@@ -173,7 +174,7 @@ def _with_patients(options: TrialOptions, tables: Tables, visits: VisitRows, pat
 def _comparator(given: str | None, visits: Visits) -> str:
     """The arm that the others are compared with. A trial of one arm is compared with its own baseline."""
     arms = list(visits.arms)
-    name = (given or "").strip()
+    name = as_written_among(given or "", arms)
     if len(arms) > 1 and not name:
         raise InputError(
             f"name the arm that the others are compared with: {option('comparator')}, one of {listing(arms)}."

@@ -18,6 +18,7 @@ from prodloss.analyses.reading.tables import Tables
 from prodloss.analyses.result import Details, DropInForm, Result
 from prodloss.errors import InputError, listing, option
 from prodloss.inputs.patients.versions import levels_in
+from prodloss.inputs.values.names import as_written_among
 from prodloss.notes import RunSummary
 from prodloss.reports.decision.answer import AppraisalView, brief_answer
 from prodloss.reports.decision.frames import psa_frame, replicates_frame, result_frame
@@ -151,7 +152,7 @@ def _read(options: ValuationOptions, sampling: Sampling, tables: Tables, caller:
         raise InputError(
             f"name the arm that the others are compared with: {option('comparator')}, one of {listing(trace.arms)}."
         )
-    comparator = options.comparator.strip()
+    comparator = as_written_among(options.comparator, trace.arms)
     others = other_arms(trace.arms, comparator)
     settings = with_leave(settings, options, trace.arms, comparator)
     pricing = with_list_price(read_pricing(options, others), options, trace, tables.summary)

@@ -9,6 +9,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 from prodloss.errors import InputError, listing, option, quoted
 from prodloss.files import notes, sheet_xml
 from prodloss.files.cell_range import Cell, CellRange, cell_name
+from prodloss.files.date_system import day_zero
 from prodloss.files.dialect import is_blank
 from prodloss.files.grid import Grid, Rows, cell_texts
 from prodloss.files.options import FileFormat
@@ -48,7 +49,7 @@ class Workbook:
         if facts.may_be_stale:
             summary.add(notes.values_may_be_stale(self.source.name))
         has_accents = not all(cell.isascii() for row in grid.rows for cell in row if type(cell) is str)
-        return replace(table, layout=replace(table.layout, byte_order_mark=has_accents))
+        return replace(table, layout=replace(table.layout, byte_order_mark=has_accents, day_zero=day_zero(self.source)))
 
     def named(self, wanted: str | None) -> str:
         """The sheet that the user named, but for case and padding, or else the only one."""

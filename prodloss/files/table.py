@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -12,6 +13,9 @@ from prodloss.notes import RunSummary
 
 CHUNK_ROWS = 65_536
 SAMPLE_ROWS = 200
+
+EXCEL_DAY_ZERO = date(1899, 12, 30)
+"""The day from which a workbook counts its dates, unless it says otherwise."""
 
 Labels = Mapping[str, str]
 """A column's value labels, by the text of the code. A code declared as missing has the empty label."""
@@ -67,6 +71,8 @@ class Layout:
         Columns that the user says have no role, and those by whose values they chose the rows.
     letters : mapping of column name to str
         The columns' letters, where the table was taken from a grid of cells.
+    day_zero : date
+        The day from which dates that are bare numbers count.
     """
 
     headers: Mapping[str, str]
@@ -80,6 +86,7 @@ class Layout:
     selecting: frozenset[str] = frozenset()
     letters: Mapping[str, str] = field(default_factory=dict)
     notation: Notation = Notation()
+    day_zero: date = EXCEL_DAY_ZERO
 
 
 class Chunk(NamedTuple):

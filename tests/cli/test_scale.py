@@ -151,15 +151,18 @@ def test_long_work_shows_a_bar_on_a_terminal_and_none_in_a_pipe(parts, tmp_path)
     assert ("Scoring" in piped, "\x1b" in piped, "600 of 600 scored" in piped) == (False, False, True)
 
 
+RATES_READER = "prodloss.inputs.patients.rates_table"
+
+
 @pytest.mark.parametrize(
     ("arguments", "heavy"),
     [
         (["--help"], {"numpy", "polars"}),
-        (["predict", *PERSON_FLAGS], {"pandas", "pyarrow", "scipy", "sklearn", "rich"}),
+        (["predict", *PERSON_FLAGS], {"pandas", "pyarrow", "scipy", "sklearn", "rich", RATES_READER}),
         (["score", "--instrument", "hui1", "--state", "1111"], {"pandas", "pyarrow", "scipy", "sklearn"}),
     ],
 )
 def test_a_quick_command_imports_no_slow_library(arguments, heavy):
     command = [sys.executable, "-X", "importtime", "-m", "prodloss", *arguments]
-    imported = re.findall(r"\| +(\w+)$", subprocess.run(command, capture_output=True, text=True).stderr, re.MULTILINE)
+    imported = re.findall(r"\| +(\S+)$", subprocess.run(command, capture_output=True, text=True).stderr, re.MULTILINE)
     assert ("typer" in imported, heavy & set(imported)) == (True, set())

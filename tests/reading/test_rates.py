@@ -69,15 +69,20 @@ def test_fractions_under_a_header_that_says_per_cent_are_doubted(with_rates):
     assert "no number is above 1" in found.err
 
 
-def test_ilostats_labelled_export_is_read_once_its_rates_are_headed_as_percentages(with_rates):
+def test_ilostats_labelled_export_is_read_as_it_stands(with_rates):
     rows = [("Male", "25-44", 90), ("Male", "45-64", 75), ("Female", "25-44", 80), ("Female", "45-64", 60)]
     rows += [("Total", "25-44", 85), ("Male", "Total", 70), ("Female", "65+", 9)]
     lines = [f"Netherlands,Sex: {sex},Age (5-year bands): {band},2024,{rate}" for sex, band, rate in rows]
     text = "\n".join(["ref_area.label,sex.label,classif1.label,time,obs_value", *lines])
-    assert with_rates(text).refused("obs_value", "put % in the header")
+    expected = pytest.approx(with_rates(RATES).table.p_working.tolist())
+    for indicator, is_doubted in (("Employment-to-population ratio (%)", False), ("Participation rate (%)", True)):
+        found = with_rates(text.replace("ref_area", "indicator").replace("Netherlands", indicator))
+        assert (found.table.p_working.tolist(), "warning" in found.err) == (expected, is_doubted)
+    untitled = with_rates(text)
+    assert (untitled.table.p_working.tolist(), "which its header does not say" in untitled.err) == (expected, True)
+    assert with_rates(text.replace(",90", ",900")).refused("obs_value")
     found = with_rates(text.replace("obs_value", "rate (%)"))
-    assert found.table.p_working.tolist() == pytest.approx(with_rates(RATES).table.p_working.tolist())
-    assert "warning" not in found.err
+    assert (found.table.p_working.tolist(), "warning" in found.err) == (expected, False)
 
 
 def test_one_year_can_be_chosen(with_rates):

@@ -20,6 +20,7 @@ PERIOD = r"^\D{0,10}(?:\d{1,2}\W){0,2}(?:19[5-9]|20[0-5])\d(?:\D.*)?$"
 """A year, or a label that holds one, such as ``2023/24``, ``Q1 2023`` or a date."""
 
 _NUMBER = r"^[-+<]?[\d.,' ]*\d(?:[eE][-+]?\d+)?%?$|^\W{0,2}$"
+_MOST_WORDS_FOR_NO_NUMBER = 3
 _MOST_LEVELS = 4
 _MOST_UNPLACED = 0.1
 """The share of a whole that may be in none of its parts, as people without a region are."""
@@ -91,7 +92,13 @@ class _Sample:
         return len(labels) > 1 and bool(labels.str.contains(PERIOD).all())
 
     def are_numbers(self, column: str) -> bool:
-        return not self.are_periods(column) and bool(self._labels(column).str.contains(_NUMBER).all())
+        """Whether a column holds numbers, among which a word or two, such as "Unreliable", may stand for none."""
+        is_number = self._labels(column).str.contains(_NUMBER)
+        n_numbers = int(is_number.sum())
+        n_words = len(is_number) - n_numbers
+        mostly = n_words <= _MOST_WORDS_FOR_NO_NUMBER and n_numbers > 2 * n_words
+        is_a_rate = n_numbers > 0 and other_unit(column) == "a rate"
+        return not self.are_periods(column) and (not n_words or mostly or is_a_rate)
 
     def are_titles(self, column: str) -> bool:
         """Whether most keys have one row, and no label is under two keys."""

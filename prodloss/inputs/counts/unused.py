@@ -30,7 +30,7 @@ from prodloss.notes import Note, Rank, note
 MOST_NAMED = 3
 """Where more columns than this could fill a role, none of them is likely to."""
 
-_NO_COUNTS = {"population", "id", "uid"}
+_NO_COUNTS = {"population", "id", "uid", "code"}
 _FEWEST_YEARS = 2
 _LARGEST_CODE = 100
 _WIDE_RATIO = 3
@@ -83,7 +83,12 @@ def account_for_columns(
         yield from _beside_a_breakdown(account, reader)
     elif not reader.has_a_row_a_patient:
         role = reader.options.count_role
-        yield from account.parts(role) or account.rivals(role, _could_rival_the_count)
+        labels = [first_rows[column] for column in reader.others]
+
+        def is_a_rival(column: pl.Series) -> bool:
+            return _could_rival_the_count(column) and not _codes_a_label(column, labels)
+
+        yield from account.parts(role) or account.rivals(role, is_a_rival)
 
 
 def _on_stand_ins(account: ColumnAccount, reader: CountReader, summed: Sequence[AddedOver]) -> list[Note]:
@@ -177,6 +182,17 @@ def _could_rival_the_count(column: pl.Series) -> bool:
         return False
     values = counts_in(column)
     return values is None or len(values) < _FEWEST_SERIAL_NUMBERS or not (np.diff(values) > 0).all()
+
+
+def _codes_a_label(column: pl.Series, others: Sequence[pl.Series]) -> bool:
+    """Whether numbers are written with leading zeros, or only follow words that repeat, as an area's code does."""
+    if column.dtype == pl.String and column.str.contains(r"^0\d+$").any():
+        return True
+    n_codes = column.n_unique()
+    if 2 * n_codes > len(column):
+        return False
+    worded = (other for other in others if other.n_unique() == n_codes and counts_in(other) is None)
+    return any(pl.DataFrame([column, other]).n_unique() == n_codes for other in worded)
 
 
 def _are_like_weights(column: pl.Series) -> bool:

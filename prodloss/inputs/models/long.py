@@ -219,9 +219,12 @@ def dead_for_the_whole_period() -> str:
     return "The people in a row that is marked dead are dead for all of its period."
 
 
-@note(Rank.DETAIL, "Time", settled_by="half_cycle")
+@note(Rank.WARNING, "Time", settled_by="half_cycle")
 def half_cycle_not_used() -> str:
-    return f"{option('half_cycle')} was not used: each row of long input is a whole period."
+    return (
+        f"{option('half_cycle')} was not used: it is for a Markov trace, and each row here counts from its start to "
+        "its end. Leave it out."
+    )
 
 
 @note(Rank.WARNING, "States", settled_by="dead")

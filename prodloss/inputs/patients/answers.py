@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 import polars as pl
@@ -15,6 +15,7 @@ from prodloss.inputs.columns import missing_column
 from prodloss.inputs.options import TableOptions
 from prodloss.inputs.patients import answer_coding
 from prodloss.inputs.patients.likeness import reads_as
+from prodloss.inputs.patients.stated_twice import StatedTwice, on_disagreement
 from prodloss.inputs.values import eq5d, levels
 from prodloss.inputs.values.cells import BadValueError, Parser, Reading, Remarks, means_missing, read_column
 from prodloss.inputs.values.eq5d_headers import names_version, other_version
@@ -63,19 +64,20 @@ class AnswerReader:
 
     def read(self, frame: pl.DataFrame) -> Answers:
         """Read one chunk."""
-        dimensions = self.instrument.dimensions
         if STATE in self.columns:
             states, named, problems = self._read_states(frame[self.columns[STATE]])
         else:
-            states = np.full((frame.height, len(dimensions)), BLANK, np.int8)
+            states, problems = self._read_dimensions(frame)
             named = np.full(frame.height, BLANK)
-            problems = []
-            for position, dimension in enumerate(dimensions):
-                if dimension.name in self.columns:
-                    states[:, position], remarks = self._read_levels(frame[self.columns[dimension.name]], dimension)
-                    problems.append(remarks)
         seen = answer_coding.evidence(self.instrument, states, dict(zip(self.columns, problems, strict=True)))
+        if self._stated_twice:
+            seen.update(self._stated_twice.evidence(frame, _with_nan(states)))
         return Answers(states, named, problems, seen)
+
+    @property
+    def columns_looked_at(self) -> list[str]:
+        """The columns that are read, and any that they are checked against."""
+        return [*self.columns.values(), *([self._stated_twice.column] if self._stated_twice else [])]
 
     def check(self, tally: Tally) -> None:
         """Refuse a table whose coding, seen whole, may not be what it was read as."""
@@ -87,6 +89,7 @@ class AnswerReader:
         if unread := self._read_by_code():
             notes.append(codes_read_as_levels(unread))
         notes += map(doubt_of_instrument, self.instrument.doubts())
+        notes += on_disagreement(tally.evidence, STATE, self.options)
         return notes + answer_coding.doubts(self.instrument, self.columns, tally)
 
     def notes_on_columns(self, account: ColumnAccount) -> list[Note]:
@@ -102,6 +105,21 @@ class AnswerReader:
     def sources(self) -> dict[str, str]:
         """Where each role's values came from, for the run summary."""
         return {name: quoted(column) for name, column in self.columns.items()}
+
+    @cached_property
+    def _stated_twice(self) -> StatedTwice | None:
+        if STATE in self.columns or self.options.named_by_user(STATE):
+            return None
+        return StatedTwice.find(
+            self.layout,
+            list(self.columns.values()),
+            self.instrument.eq5d_levels,
+            read_levels=lambda frame: _with_nan(self._read_dimensions(frame)[0]),
+            read_states=self._levels_of_states,
+        )
+
+    def _levels_of_states(self, column: pl.Series) -> Array:
+        return _with_nan(self._read_states(column)[0])
 
     def _could_be_states(self, column: pl.Series) -> bool:
         if not (column.dtype.is_numeric() or column.dtype == pl.String):
@@ -166,6 +184,16 @@ class AnswerReader:
                     f"{option('columns', role + '=HEADER')}."
                 )
 
+    def _read_dimensions(self, frame: pl.DataFrame) -> tuple[States, list[Remarks]]:
+        dimensions = self.instrument.dimensions
+        states = np.full((frame.height, len(dimensions)), BLANK, np.int8)
+        problems = []
+        for position, dimension in enumerate(dimensions):
+            if dimension.name in self.columns:
+                states[:, position], remarks = self._read_levels(frame[self.columns[dimension.name]], dimension)
+                problems.append(remarks)
+        return states, problems
+
     def _read_levels(self, column: pl.Series, dimension: Dimension) -> tuple[Array, Remarks]:
         labels = self.layout.labels.get(column.name, {})
         cells = read_column(column, levels.level_parser(dimension, self.instrument, labels), labels)
@@ -187,6 +215,10 @@ class AnswerReader:
         cells = read_column(column, Parser(parse), self.layout.labels.get(column.name))
         rows = np.array(meanings, dtype=np.int8)[np.nan_to_num(cells.values).astype(np.intp)]
         return rows[:, :-1], rows[:, -1], [cells.problems]
+
+
+def _with_nan(states: States) -> Array:
+    return np.where(states == BLANK, np.nan, states)
 
 
 @note(Rank.READING, settled_by="columns")

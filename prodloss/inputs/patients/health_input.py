@@ -8,6 +8,7 @@ from prodloss.errors import InputError, option, quoted
 from prodloss.files.table import Layout
 from prodloss.inputs.columns import missing_column
 from prodloss.inputs.patients import versions
+from prodloss.inputs.patients.foreign_index import on_foreign_index
 from prodloss.inputs.patients.options import FILLED_BY, HEALTH_SETS, ReadOptions
 from prodloss.inputs.patients.spread import GroupMeans
 from prodloss.inputs.patients.tariffs import OtherTariff
@@ -70,6 +71,8 @@ class HealthInput:
     def _read_index(self, layout: Layout, options: ReadOptions, reader: GroupMeans | OtherTariff | None) -> None:
         column = self.columns.get("eq5d_index", "")
         self.notes += versions.of_index(column, layout.headers.get(column, ""), options, reader)
+        if column and options.tariff is None:
+            self.notes += on_foreign_index(column, layout.headers[column], layout.sample(column))
         if isinstance(reader, GroupMeans):
             self.means = reader
             if sd := options.column("utility_sd"):

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
+import polars as pl
 
 from prodloss.arrays import Array, Mask
 from prodloss.chain.names import WORKING_AGES
@@ -17,10 +18,11 @@ from prodloss.inputs.options import TableOptions
 from prodloss.inputs.patients.earnings_table import read_sexes
 from prodloss.inputs.patients.likeness import could_be_sexes
 from prodloss.inputs.values.age_bands import AgeBand, read_age_or_band
-from prodloss.inputs.values.cells import tidy
-from prodloss.inputs.values.likeness import could_be_amounts
+from prodloss.inputs.values.cells import names, tidy
+from prodloss.inputs.values.headers import key
+from prodloss.inputs.values.likeness import could_be_amounts, numbers_in
 from prodloss.inputs.values.sex import SexCodes
-from prodloss.inputs.values.shares import ShareScale
+from prodloss.inputs.values.shares import ShareScale, says_per_cent
 from prodloss.inputs.whole_table import WholeTable
 from prodloss.notes import Note, Rank, note
 from prodloss.records.earnings import EITHER_SEX
@@ -30,6 +32,9 @@ RATE = "rate"
 
 _PRIME_AGES = (25, 54)
 _LEAST_PRIME_RATE = 0.3
+
+_ANY_VALUE = "obsvalue"
+"""The header of the numbers in every SDMX table, such as ILOSTAT's, Eurostat's and the OECD's. It has no unit."""
 
 _KIND_OF_BAND = re.compile(r"^age \([^)]*\): ", re.IGNORECASE)
 """What ILOSTAT writes before a band, as in "Age (5-year bands): 15-19"."""
@@ -76,11 +81,16 @@ def read_rates_table(table: Table, options: RatesTableOptions) -> EmploymentRate
     return EmploymentRates(source=f"the rates in {table.name}", bands=kept)
 
 
+def titles_in(frame: pl.DataFrame) -> list[str]:
+    """The texts that fill a whole column. An agency's long table names its indicator and its unit so."""
+    return [names(column.head(1))[0] for column in frame if column.n_unique() == 1]
+
+
 def _bands(rows: WholeTable, column: str) -> list[AgeBand]:
     """Each row's band. A total over all ages is a band that is open at both ends."""
-    names = [_KIND_OF_BAND.sub("", tidy(name)) for name in rows.names(column)]
+    labels = [_KIND_OF_BAND.sub("", tidy(name)) for name in rows.names(column)]
     every_age = AgeBand(0.0, math.inf, open_below=True)
-    read = [every_age if name.casefold() == "total" else read_age_or_band(name) for name in names]
+    read = [every_age if name.casefold() == "total" else read_age_or_band(name) for name in labels]
     is_no_band = [band is None or band.first < 0 or not band.first.is_integer() for band in read]
     rows.refuse_where(np.array(is_no_band), column, "not an age band, such as 30-34")
     return [band for band in read if band]
@@ -92,8 +102,8 @@ def _usable(rows: WholeTable, column: str, bands: list[AgeBand], sexes: Array) -
     is_open = np.array([band.open_below or band.last > LAST_AGE for band in bands])
     is_too_young = np.array([band.last < WORKING_AGES[0] for band in bands])
     for unusable, reason in ((is_too_young, f"nobody under {WORKING_AGES[0]} works"), (is_open, "it is open-ended")):
-        names = dict.fromkeys(name for name, wrong in zip(rows.names(column), unusable, strict=True) if wrong)
-        table.summary.add(*(band_not_used(table.name, name, reason) for name in names))
+        unused = dict.fromkeys(name for name, wrong in zip(rows.names(column), unusable, strict=True) if wrong)
+        table.summary.add(*(band_not_used(table.name, name, reason) for name in unused))
     used = ~is_open & ~is_too_young
     if not used.any():
         raise InputError(f"{table.name} has no band of working ages with two ends. Give bands such as 30-34.")
@@ -113,15 +123,28 @@ def _usable(rows: WholeTable, column: str, bands: list[AgeBand], sexes: Array) -
 def _rates(rows: WholeTable, column: str, used: Mask) -> Array:
     """Shares, each above 0 and below 1."""
     table = rows.table
-    scale = ShareScale.of(rows.frame[column], table.layout.headers[column])
+    header = table.layout.headers[column]
+    scale = ShareScale.of(rows.frame[column], header)
+    scale_notes = scale.notes(table.name, column)
+    if not says_per_cent(header) and _are_percentages(rows, column, used):
+        scale = ShareScale(whole=100)
+        scale_notes = [rates_are_percentages(table.name, column)]
     values = rows.numbers(column, scale.parser(), used)
-    table.summary.add(*scale.notes(table.name, column))
+    table.summary.add(*scale_notes)
     if (impossible := used & ((values <= 0) | (values >= 1))).any():
         raise InputError(
             f"the rate in {table.place(int(impossible.argmax()), column)} must be above 0 and below 1, since no shift "
             "of the odds gives nobody or everybody a job. Give it with more digits, or leave out the band."
         )
     return values
+
+
+def _are_percentages(rows: WholeTable, column: str, used: Mask) -> bool:
+    """Whether the numbers are too large for shares, and the table gives their unit elsewhere than in their header."""
+    values = numbers_in(rows.frame[column].filter(used))
+    if values is None or not 1 < np.nanmax(values) <= 100:
+        return False
+    return key(rows.table.layout.headers[column]) == _ANY_VALUE or any(map(says_per_cent, titles_in(rows.frame)))
 
 
 def _on_level(table: Table, column: str, bands: list[Band]) -> list[Note]:
@@ -139,6 +162,11 @@ def _on_columns(rows: WholeTable) -> list[Note]:
         *account.empty_role("sex", could_be_sexes, "each rate is for both sexes"),
         *account.rivals(RATE, could_be_amounts),
     ]
+
+
+@note(Rank.READING, "Employment", settled_by="employment_rates")
+def rates_are_percentages(table: str, column: str) -> str:
+    return f"{quoted(column)} in {table} was read as percentages."
 
 
 @note(Rank.READING, "Employment", settled_by="employment_rates")

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
@@ -23,6 +23,7 @@ from prodloss.inputs.patients.coding import Coding
 from prodloss.inputs.patients.health_input import HealthInput
 from prodloss.inputs.patients.options import DIAGNOSIS_ROLES, FILLED_BY, ReadOptions
 from prodloss.inputs.patients.spread import SD_PARSER
+from prodloss.inputs.patients.stated_twice import StatedTwice, on_disagreement
 from prodloss.inputs.patients.tariffs import NO_STATE
 from prodloss.inputs.values import eq5d, sex
 from prodloss.inputs.values.age import age_parser, check_unit
@@ -129,11 +130,7 @@ class PatientReader:
 
     def read(self, frame: pl.DataFrame) -> Patients:
         """Read one chunk."""
-
-        def read_role(role: str) -> Cells:
-            column = self.columns[role]
-            return read_column(frame.get_column(column), self._parser(role), self.layout.labels.get(column))
-
+        read_role = partial(self._read_role, frame)
         cells = dict(zip(self.columns, spread(read_role, self.columns, frame.height), strict=True))
         if self._dates:
             born, visit = (cells[role].values for role in self._dates.columns)
@@ -173,6 +170,7 @@ class PatientReader:
     def notes(self, tally: Tally) -> list[Note]:
         """What was assumed, and what deserves a warning, now that the whole table has been seen."""
         notes = [*self._notes, *self._coding.notes(tally)]
+        notes += on_disagreement(tally.evidence, "eq5d_state", self.options)
         given = [option(FILLED_BY[role], value) for role, value in self.options.fill.items() if role in self.filled]
         given += map(option, dict.fromkeys(self.options.cohort.values()))
         if given:
@@ -200,6 +198,11 @@ class PatientReader:
         return {role: quoted(column) for role, column in self.columns.items()}
 
     @property
+    def columns_looked_at(self) -> list[str]:
+        """The columns that are read, and any that they are checked against."""
+        return [*self.columns.values(), *([self._stated_twice.column] if self._stated_twice else [])]
+
+    @property
     def health_input(self) -> Health:
         """What the table holds, as the option ``health`` names it. `health` is what the chain gets."""
         return "index" if self.tariff else self.health
@@ -211,6 +214,25 @@ class PatientReader:
     @cached_property
     def _coding(self) -> Coding:
         return Coding(self.layout, self.passed_through(), self.top, self.options.sex_codes, self._any_age)
+
+    @cached_property
+    def _stated_twice(self) -> StatedTwice | None:
+        if not self.columns.keys() >= set(DIMENSIONS) or self.options.named_by_user("eq5d_state"):
+            return None
+        level_columns = [self.columns[dimension] for dimension in DIMENSIONS]
+        return StatedTwice.find(self.layout, level_columns, self.top, self._levels, self._levels_of_states)
+
+    def _levels(self, frame: pl.DataFrame) -> Array:
+        return np.column_stack([self._read_role(frame, dimension).values for dimension in DIMENSIONS])
+
+    def _levels_of_states(self, column: pl.Series) -> Array:
+        """With five levels, so that a column which is not read refuses nothing."""
+        read = read_column(column, eq5d.state_parser(5), self.layout.labels.get(column.name))
+        return np.column_stack(states.split_states(read.values))
+
+    def _read_role(self, frame: pl.DataFrame, role: str) -> Cells:
+        column = self.columns[role]
+        return read_column(frame.get_column(column), self._parser(role), self.layout.labels.get(column))
 
     def _parser(self, role: str) -> Parser:
         labels = self.layout.labels.get(self.columns.get(role, ""))
@@ -319,6 +341,9 @@ class PatientReader:
 
     def _evidence(self, frame: pl.DataFrame, cells: Mapping[str, Cells]) -> Counter[str]:
         evidence = self._coding.evidence(frame, cells)
+        if self._stated_twice:
+            levels = np.column_stack([cells[dimension].values for dimension in DIMENSIONS])
+            evidence.update(self._stated_twice.evidence(frame, levels))
         if self.tariff:
             index = cells["eq5d_index"].parsed if "eq5d_index" in cells else [str(self.options.fill["eq5d_index"])]
             evidence.update(self.tariff.evidence(index))

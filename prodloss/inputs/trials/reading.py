@@ -16,6 +16,7 @@ from prodloss.inputs.trials.checks import check_visits
 from prodloss.inputs.trials.deaths import check_deaths_in_answers, check_none_after_death, read_deaths
 from prodloss.inputs.trials.leavers import check_leavers
 from prodloss.inputs.trials.options import TRIAL_ROLES
+from prodloss.inputs.trials.populations import check_populations
 from prodloss.inputs.trials.rows import ONE_ROW_A_PATIENT, VisitRows
 from prodloss.inputs.trials.schedule import Schedule, read_schedule
 from prodloss.inputs.trials.unused import UnusedColumns, could_be_utilities, every_column
@@ -125,6 +126,7 @@ def read_visits(
     utility = None if health.utility is None or reading.value_set else np.where(is_usable, health.utility, np.nan)
     summary.add(
         *check_leavers(rows, schedule, deaths, unused.spare),
+        *check_populations(rows, rows.patients_with(is_usable), unused.spare),
         *unused.could_hold_arms(),
         *unused.could_hold_details(columns.reader),
         *unused.could_hold_totals(arm),

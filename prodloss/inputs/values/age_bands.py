@@ -36,6 +36,9 @@ _FORMS = [
 ]
 """A band holds its ``least`` and ``most`` ages, and not those that it is ``over`` or ``under``."""
 
+_NUMBER_OF_A_BAND = re.compile(r"[(\[]?\d{1,2}(?: ?[:=] ?|[)\]] ?|\. |(?: - |[ _])(?=\d+ ?(?:[-+]|to)))(?=\D*\d)")
+"""What keeps bands in order when they are sorted as text, as in "11: 45-49 years" and "03_25-34"."""
+
 
 @dataclass(frozen=True)
 class AgeBand:
@@ -69,6 +72,8 @@ def read_band(text: str, *, whole_years: bool = True) -> AgeBand | None:
     >>> [str(read_band(text)) for text in ("Age 50-54", "[60,65)", "(65.0, inf]", "Y_LT5", "45")]
     ['50 to 54', '60 to 64', '66 and over', '0 to 4', 'None']
     """
+    if numbered := _NUMBER_OF_A_BAND.match(text):
+        text = text[numbered.end() :]
     spelled = re.sub(r"(?<=\d)[_ ](?=\d)", "-", text.casefold())
     spelled = re.sub(r"[^\W\d_]+", lambda word: _GERMAN.get(word[0], word[0]), spelled)
     spelled = re.sub(r"[\s_]", "", _WORDS.sub("", spelled))
@@ -94,6 +99,9 @@ def read_band(text: str, *, whole_years: bool = True) -> AgeBand | None:
 
 def read_age_or_band(text: str) -> AgeBand | None:
     """`read_band`, where a single age is a band whose ends are the same. R's ``X45`` is a single age."""
+    numbered = _NUMBER_OF_A_BAND.match(text)
+    if numbered and numbered[0].endswith(" ") and _WORDS.search(text.casefold()):  # as in "01: 0 years"
+        text = text[numbered.end() :]
     age = read_age(re.sub(r"^([xX]|[yY]_)(?=\d)", "", text))
     return read_band(text) if age is None else AgeBand(age, age)
 

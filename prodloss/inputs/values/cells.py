@@ -156,8 +156,8 @@ def texts(column: pl.Series) -> list[str]:
 
 
 def names(column: pl.Series, labels: Labels | None = None) -> list[str]:
-    """Each value as a name: its label if it has one, and without padding."""
-    return [(labels or {}).get(text, text).strip() for text in texts(column)]
+    """Each value as a name: its label if it has one, without padding, and with each accent joined to its letter."""
+    return [unicodedata.normalize("NFC", (labels or {}).get(text, text).strip()) for text in texts(column)]
 
 
 def identifiers(column: pl.Series, labels: Labels | None = None) -> list[str]:

@@ -11,7 +11,7 @@ import polars as pl
 
 from prodloss.arrays import Array
 from prodloss.errors import InputError, option, quoted
-from prodloss.files.table import Layout
+from prodloss.files.table import EXCEL_DAY_ZERO, Layout
 from prodloss.inputs.values.cells import BadValueError, Parser, Reading, texts, tidy
 from prodloss.inputs.values.numbers import number
 
@@ -29,7 +29,7 @@ _MONTHS = "january february march april may june july august september october n
 _YEARS = range(1880, 2200)
 _EPOCH = date(1970, 1, 1).toordinal()
 
-_EXCEL_ZERO = date(1899, 12, 30).toordinal()
+_EXCEL_ZERO = EXCEL_DAY_ZERO.toordinal()
 _SAS_ZERO = date(1960, 1, 1).toordinal()
 _SURELY_EXCEL = range(date(1980, 1, 1).toordinal() - _EXCEL_ZERO, date(2100, 1, 1).toordinal() - _EXCEL_ZERO)
 """As SAS, Stata or R count days, these would be dates from 2040 on."""
@@ -115,12 +115,15 @@ class DateOrder:
         Whether the user gave the order.
     scope : str
         See `Notation`.
+    day_zero : date
+        See `Layout`.
     """
 
     day_first: bool | None = None
     excel: bool = False
     is_stated: bool = False
     scope: str = ""
+    day_zero: date = EXCEL_DAY_ZERO
 
     @classmethod
     def settle(cls, columns: Iterable[pl.Series], layout: Layout) -> "DateOrder":
@@ -143,11 +146,11 @@ class DateOrder:
                     f"some dates in {quoted(contrary)} cannot have the {_FIRST[notation.day_first]} first, as "
                     f"{option('date_order')} says. Change it, or mend them."
                 )
-            return cls(notation.day_first, excel, is_stated=True)
+            return cls(notation.day_first, excel, is_stated=True, day_zero=layout.day_zero)
         proven = next(iter(shown), None)
         each_proves_it = all(orders_shown(column) or not has_doubtful_dates(column) for column in columns)
         day_first = proven if each_proves_it or proven == notation.day_first else None
-        return cls(day_first, excel, scope=notation.scope)
+        return cls(day_first, excel, scope=notation.scope, day_zero=layout.day_zero)
 
     @property
     def parser(self) -> Parser:
@@ -159,7 +162,9 @@ class DateOrder:
         if self.day_first is not None and not self.is_stated:
             said.append(f"Dates were read with the {_FIRST[self.day_first]} first, as some of them must be.")
         if self.excel:
-            said.append("Dates that are bare numbers were read as Excel's, in which 45383 is 1 April 2024.")
+            example = (date(2024, 4, 1) - self.day_zero).days
+            system = "Excel's" if self.day_zero == EXCEL_DAY_ZERO else f"the workbook's {self.day_zero.year} system"
+            said.append(f"Dates that are bare numbers were read as {system}, in which {example} is 1 April 2024.")
         return said
 
     def _serial(self, value: float) -> Reading:
@@ -169,7 +174,7 @@ class DateOrder:
             raise BadValueError(_NOT_A_DATE)
         if not (self.excel or day in _SURELY_EXCEL):
             raise BadValueError(_WHICH_ZERO)
-        return Reading(_EXCEL_ZERO + day)
+        return Reading(self.day_zero.toordinal() + day)
 
     def _parse(self, text: str) -> Reading:
         """

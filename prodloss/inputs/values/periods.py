@@ -111,6 +111,19 @@ _AFTER_A_LENGTH = _AMOUNTS | {"", "(", "period", "cycle", "cycles", "gross", "ne
 
 _NO_LENGTH = {"period", "interval", "shift", "term", "season", "semester", "visit", "dose", "course", "episode"}
 _COMPOUND = re.compile(r"\w+(weekly|monthly|yearly|annual|annually|wochentlich\w*)|biennial\w*")
+_KINDS_OF_MONEY = (_AMOUNTS - {"time"}) | {"kosten", "gehalt", "lohn", "einkommen", "verdienst", "loon", "salaris"}
+_PERIOD_WORDS = "|".join(word for word in (*_NOUNS, *_ADJECTIVES) if len(word) > 2)
+_RUN_TOGETHER = [
+    re.compile(rf"({_PERIOD_WORDS})(?:s|es|n)?({'|'.join(_KINDS_OF_MONEY)})"),
+    re.compile(rf"({'|'.join(_KINDS_OF_MONEY)}|time|start|end|stop)(per|pro|par|por)?({_PERIOD_WORDS})"),
+]
+"""Words that are wholly understood without their spaces, as "Monatskosten" and "costpermonth" are."""
+
+_SHORTEST_STEM = 5
+_ABBREVIATED = ("quarter", "month", "week", "day")
+_TWO_LETTERS = {"mo": "month", "pm": "month", "qt": "quarter", "qu": "quarter", "pq": "quarter", "dy": "day"}
+"""Most pairs of letters stand for something else, as "ms" and "mh" do for diagnoses."""
+
 _PRICE_YEAR = re.compile(r"(?<![\d.])(?:19|20)(\d\d)([/_-]\d\d)?(?!\d)")
 _TOKEN = re.compile(r"\d+(?:[.,]\d+)?|[^\W\d_]+|[/(]")
 _NEARLY = 0.02
@@ -174,6 +187,31 @@ def likely_period(header: str) -> Period | None:
     return found.pop() if len(found) == 1 else YEAR if YEAR in found else None
 
 
+def hinted_period(header: str) -> Period | None:
+    """A period other than a year that a header may mean, by an abbreviation or by part of a longer word.
+
+    It is for a header in which `read_period` finds none, and is too unsure to be read.
+
+    >>> [str(hinted_period(header)) for header in ("start_q", "cost_mnth", "Monatspauschale", "drug cost", "t0")]
+    ['3 months', 'a month', 'a month', 'None', 'None']
+    """
+    for word in _tokens(header):
+        for noun in _ABBREVIATED:
+            if _abbreviates(word, noun):
+                return _NOUNS[noun]
+        for stem, period in (_NOUNS | _ADJECTIVES).items():
+            if len(stem) >= _SHORTEST_STEM and stem in word and period != YEAR:
+                return period
+    return None
+
+
+def _abbreviates(word: str, noun: str) -> bool:
+    """Whether a word has a noun's first letter, and then only some of its others, in their order."""
+    if len(word) == 2:
+        return _TWO_LETTERS.get(word) == noun
+    return bool(re.fullmatch(noun[0] + "".join(f"{letter}?" for letter in f"{noun[1:]}s"), word))
+
+
 def period_named(text: str) -> Period:
     """The period that a value of the option ``unit`` gives. It reads whatever `Period` writes.
 
@@ -211,7 +249,15 @@ def _tokens(header: str) -> list[str]:
     """A header's words and numbers, without any price year."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:400].rpartition("__")[2])
     text = _PRICE_YEAR.sub(_after_the_year, unaccented(text))
-    return _TOKEN.findall(re.sub(r"(?<![a-z])bi[ _-]weekly", "biweekly", text))
+    found = _TOKEN.findall(re.sub(r"(?<![a-z])bi[ _-]weekly", "biweekly", text))
+    return [part for word in found for part in _parts_of(word)]
+
+
+def _parts_of(word: str) -> list[str]:
+    for form in _RUN_TOGETHER:
+        if found := form.fullmatch(word):
+            return [part for part in found.groups() if part]
+    return [word]
 
 
 def _after_the_year(found: re.Match[str]) -> str:

@@ -9,10 +9,11 @@ from prodloss.errors import InputError, quoted
 from prodloss.files.table import Layout
 from prodloss.inputs.detect.headers import Columns, Vocabulary
 from prodloss.inputs.detect.patients.columns import detect_patients, finder_for
+from prodloss.inputs.detect.periods import period_hinted_at
 from prodloss.inputs.detect.proposal import Proposal
 from prodloss.inputs.models.options import ModelTableOptions, PeopleOptions
 from prodloss.inputs.values.headers import key, words
-from prodloss.inputs.values.periods import Period, UnclearPeriodError, likely_period, read_period
+from prodloss.inputs.values.periods import Period, UnclearPeriodError, hinted_period, likely_period, read_period
 from prodloss.notes import Rank, note
 from prodloss.records.trace import WORK_COLUMNS
 
@@ -78,11 +79,23 @@ class HeaderSearch:
         if period:
             self.proposal.options.setdefault("unit", {})[role] = str(period)
 
+    def doubt_unit(self, *roles: str) -> None:
+        """Warn once if some roles that share a unit have none, and a header hints at another than a year."""
+        settled = self.settled
+        for role in roles:
+            column = settled.column(role)
+            if not column or role in settled.unit:
+                continue
+            if hinted := hinted_period(_without_own_unit(role, self.headers[column])):
+                self.proposal.notes.append(period_hinted_at(column, role, hinted, settled))
+                return
+
     def take_work(self) -> None:
         """Propose the columns on work. Where several could have one role, the reader warns of them all."""
         for role in WORK_COLUMNS:
             self.take_if_only_one(role)
         self.take_unit("leave_days")
+        self.doubt_unit("leave_days")
 
     def unused(self) -> list[str]:
         """The columns that have no role so far, and have not been cleared."""

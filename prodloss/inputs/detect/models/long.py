@@ -59,6 +59,7 @@ def propose_units(search: HeaderSearch) -> None:
     known = [unit for role, unit in search.settled.unit.items() if role in TIME_ROLES]
     if len(known) == 1:
         search.proposal.options["unit"] = dict.fromkeys(TIME_ROLES, known[0])
+    search.doubt_unit(*TIME_ROLES)
 
 
 def take_count(search: HeaderSearch) -> None:

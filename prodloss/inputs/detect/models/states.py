@@ -40,6 +40,7 @@ def detect_states(rows: WholeTable, given: PeopleOptions) -> Proposal:
     for role in ("cost", "units"):
         search.take(role)
         search.take_unit(role)
+        search.doubt_unit(role)
 
     search.proposal.include(detect_people(layout, given.with_guesses(search.proposal.options), STATES))
     search.clear_statistics()

@@ -6,10 +6,11 @@ from prodloss.inputs.detect import roles
 from prodloss.inputs.detect.headers import Vocabulary
 from prodloss.inputs.detect.patients.columns import finder_for
 from prodloss.inputs.detect.patients.roles import ROLES
+from prodloss.inputs.detect.periods import period_hinted_at
 from prodloss.inputs.detect.proposal import Proposal
 from prodloss.inputs.patients.earnings_table import CONSUMPTION, NOUNS, PAY, EarningsTableOptions
 from prodloss.inputs.values.likeness import numbers_the_rows
-from prodloss.inputs.values.periods import UnclearPeriodError, read_period
+from prodloss.inputs.values.periods import UnclearPeriodError, hinted_period, read_period
 from prodloss.notes import Rank, note
 
 _AMOUNTS = (
@@ -47,6 +48,8 @@ def detect_earnings(table: Table, role: str, given: EarningsTableOptions) -> Pro
         raise InputError(f"{error.message} Or give it with {given.remedy('unit', f'{role}=PERIOD')}.") from None
     if period:
         proposal.options["unit"] = {role: str(period)}
+    elif hinted := hinted_period(layout.headers[pay]):
+        proposal.notes.append(period_hinted_at(pay, role, hinted, given))
     elif not (found or headed_like_pay):
         proposal.notes.append(pay_by_elimination(table.name, pay, role, given))
     return proposal

@@ -9,7 +9,8 @@ from prodloss.inputs.detect.patients.columns import finder_for
 from prodloss.inputs.detect.patients.roles import ROLES
 from prodloss.inputs.detect.proposal import Proposal
 from prodloss.inputs.detect.roles import role
-from prodloss.inputs.patients.rates_table import RATE, RatesTableOptions
+from prodloss.inputs.patients.rates_table import RATE, RatesTableOptions, titles_in
+from prodloss.inputs.values.headers import key
 from prodloss.inputs.values.likeness import could_be_amounts
 from prodloss.notes import Rank, note
 
@@ -41,8 +42,14 @@ def detect_rates(table: Table, given: RatesTableOptions) -> Proposal:
         others = [name for name in others if frame[name].n_unique() > 1]
     if len(others) == 1:
         proposal.take(RATE, others[0])
-        proposal.notes.append(rate_by_elimination(table.name, others[0], given))
+        if not any(map(_names_the_rate, titles_in(frame))):
+            proposal.notes.append(rate_by_elimination(table.name, others[0], given))
     return proposal
+
+
+def _names_the_rate(title: str) -> bool:
+    """Whether a title starts by naming the share with a job, as "Employment rate by sex and age" does."""
+    return key(title).startswith(("employmentrate", "employmenttopopulation"))
 
 
 @note(Rank.WARNING, "Employment", settled_by="columns")

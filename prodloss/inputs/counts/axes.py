@@ -10,8 +10,7 @@ import polars as pl
 
 from prodloss.arrays import Integers
 from prodloss.inputs.counts.diagnoses import Span, has_numerals
-from prodloss.inputs.counts.labels import EVERY, UNKNOWN
-from prodloss.inputs.values.age_bands import band_ends
+from prodloss.inputs.counts.labels import EVERY_AGE, EVERY_SEX, band_of
 from prodloss.inputs.values.icd_ranges import Intervals, without
 from prodloss.records.cohort import OLDEST
 
@@ -61,16 +60,15 @@ class Axis:
         return cls("diagnosis", [each.name for each in spans], kinds["total"], pairs, unsure)
 
     @classmethod
-    def of_ages(cls, ages: Sequence[float]) -> "Axis":
-        first, last = band_ends(np.array(ages, dtype=float))
-        bands = zip(ages, first.tolist(), np.minimum(last, OLDEST).tolist(), strict=True)
-        pairs = _overlaps([() if age in (EVERY, UNKNOWN) else ((a, b + 1),) for age, a, b in bands], ())
+    def of_ages(cls, ages: Sequence[str]) -> "Axis":
+        bands = map(band_of, ages)
+        pairs = _overlaps([((band.first, min(band.last, OLDEST) + 1),) if band else () for band in bands], ())
         pairs = [pair for pair in pairs if pair.kind == INSIDE]
-        return cls("age", ages, _where(ages, EVERY), pairs, {pair.outer for pair in pairs})
+        return cls("age", ages, _where(ages, EVERY_AGE), pairs, {pair.outer for pair in pairs})
 
     @classmethod
     def of_sexes(cls, sexes: Sequence[float]) -> "Axis":
-        return cls("sex", sexes, _where(sexes, EVERY))
+        return cls("sex", sexes, _where(sexes, EVERY_SEX))
 
     def with_total(self, label: int) -> "Axis":
         return replace(self, totals={*self.totals, label})
@@ -104,7 +102,7 @@ class Axis:
 
 
 def strata_axes(
-    span: Callable[[str, bool], Span], diagnoses: Sequence[str], ages: Sequence[float], sexes: Sequence[float]
+    span: Callable[[str, bool], Span], diagnoses: Sequence[str], ages: Sequence[str], sexes: Sequence[float]
 ) -> dict[str, Axis]:
     """The axes that every table has. ``span`` reads a diagnosis."""
     numerals = has_numerals(diagnoses)
@@ -131,7 +129,7 @@ def _holders(spans: Sequence[Span], inner: int) -> list[Pair]:
     ]
 
 
-def _where(labels: Sequence[float], wanted: float) -> set[int]:
+def _where(labels: Sequence[Hashable], wanted: Hashable) -> set[int]:
     return {k for k, label in enumerate(labels) if label == wanted}
 
 

@@ -11,24 +11,23 @@ from prodloss.errors import InputError, option, quoted
 from prodloss.files.table import Layout
 from prodloss.inputs.columns import column_named
 from prodloss.inputs.counts.cells import first_counts
-from prodloss.inputs.counts.labels import EVERY, UNKNOWN
-from prodloss.inputs.values.age_bands import BAND_PARSER, band_ends
+from prodloss.inputs.counts.labels import EVERY, EVERY_AGE, EVERY_SEX, UNKNOWN_AGE, UNKNOWN_SEX, CellAges
+from prodloss.inputs.values.age_bands import possible_band
 from prodloss.inputs.values.cells import BadValueError
 
-_SEXES = {"M": 0.0, "F": 1.0, "unknown sex": UNKNOWN}
+_SEXES = {"M": 0.0, "F": 1.0, "unknown sex": UNKNOWN_SEX}
 BOTH_SEXES = "both sexes"
-_UNKNOWN_AGE = "unknown age"
 _WHOM = re.compile(rf"(?:({'|'.join(_SEXES)})(?: +|$))?(.*)", re.IGNORECASE | re.DOTALL)
 _ROUNDING_OF_SHARES = 0.011
 
 
 @dataclass(frozen=True)
 class Counted:
-    """A column of counts, and whom it counts. ``band`` is the text of its ages."""
+    """A column of counts, and the `labels` of whom it counts. ``band`` is its ages as they were written."""
 
     column: str
-    age: float = EVERY
-    sex: float = EVERY
+    age: str = EVERY_AGE
+    sex: float = EVERY_SEX
     band: str | None = None
 
     @classmethod
@@ -40,12 +39,13 @@ class Counted:
         """
         found = _WHOM.fullmatch(whom.strip())
         assert found
-        sex = next((code for word, code in _SEXES.items() if word.casefold() == (found[1] or "").casefold()), EVERY)
+        named = (found[1] or "").casefold()
+        sex = next((code for word, code in _SEXES.items() if word.casefold() == named), EVERY_SEX)
         band = found[2]
-        if band.casefold() == _UNKNOWN_AGE:
-            return cls(column, UNKNOWN, sex)
+        if band.casefold() == UNKNOWN_AGE:
+            return cls(column, UNKNOWN_AGE, sex)
         if found[1] and not band:
-            return cls(column, EVERY, sex)
+            return cls(column, EVERY_AGE, sex)
         age = read_headed_age(band)
         if age is None:
             raise InputError(
@@ -58,25 +58,25 @@ class Counted:
     def whom(self) -> str:
         """As the option ``breakdown`` writes it."""
         sex = next((word for word, code in _SEXES.items() if code == self.sex), "")
-        age = _UNKNOWN_AGE if self.age == UNKNOWN else self.band or ""
+        age = UNKNOWN_AGE if self.age == UNKNOWN_AGE else self.band or ""
         return f"{sex} {age}".strip()
 
     @property
     def is_everyone(self) -> bool:
-        return self.age == EVERY and self.sex == EVERY
+        return self.age == EVERY_AGE and self.sex == EVERY_SEX
 
 
-def read_headed_age(text: str) -> float | None:
-    """The age or `band_code` in what is left of a header. R writes the header 50-54 as ``X50.54``."""
+def read_headed_age(text: str) -> str | None:
+    """The label of the age or the band in what is left of a header. R writes the header 50-54 as ``X50.54``."""
     try:
-        return BAND_PARSER.parse(re.sub(r"^(\d+)\.(\d\d)$", r"\1-\2", text.removeprefix("x"))).value
+        return str(possible_band(re.sub(r"^(\d+)\.(\d\d)$", r"\1-\2", text.removeprefix("x"))))
     except BadValueError:
         return None
 
 
 def check_distinct(parts: Sequence[Counted]) -> None:
     """Refuse two columns for the same people."""
-    seen: dict[tuple[float, float], str] = {}
+    seen: dict[tuple[str, float], str] = {}
     for each in parts:
         earlier = seen.setdefault((each.age, each.sex), each.column)
         if earlier != each.column:
@@ -105,7 +105,7 @@ class Breakdown:
         parts = [Counted.of(whom, column) for whom, column in columns.items() if whom.casefold() != BOTH_SEXES]
         check_distinct(parts)
         self.parts = sorted(parts, key=lambda each: list(layout.headers).index(each.column))
-        self.roles = {role for role in ("age", "sex") if any(getattr(each, role) != EVERY for each in parts)}
+        self.roles = {role for role in ("age", "sex") if any(getattr(each, role) != EVERY[role] for each in parts)}
         self._layout = layout
         self._divisions = _divisions(self.parts)
         self._are_shares = [_are_shares(sums) for sums in self.first_sums()]
@@ -122,7 +122,7 @@ class Breakdown:
 
         Returns which columns those are.
         """
-        by_sex = np.array([each.age == EVERY for each in self.parts], dtype=bool)
+        by_sex = np.array([each.age == EVERY_AGE for each in self.parts], dtype=bool)
         people[:, by_sex] *= np.divide(count, both_sexes, out=np.ones(len(count)), where=both_sexes > 0)[:, None]
         return by_sex
 
@@ -146,10 +146,10 @@ def _divisions(parts: Sequence[Counted]) -> list[tuple[list[int], list[int]]]:
     """The positions of the columns by age, by sex and by both, each with those of them that hold no other."""
     kinds: dict[tuple[bool, bool], list[int]] = {}
     for k, each in enumerate(parts):
-        kinds.setdefault((each.age == EVERY, each.sex == EVERY), []).append(k)
+        kinds.setdefault((each.age == EVERY_AGE, each.sex == EVERY_SEX), []).append(k)
     ages = np.array([each.age for each in parts])
     sexes = np.array([each.sex for each in parts])
-    first, last = band_ends(np.where(ages <= EVERY, np.nan, ages))
+    first, last = CellAges.labelled([each.age for each in parts]).ends()
     spans = (first[:, None] <= first) & (last <= last[:, None]) & (ages[:, None] != ages)
     holds = spans & (sexes[:, None] == sexes)
     return [(columns, [k for k in columns if not holds[k, columns].any()]) for columns in kinds.values()]

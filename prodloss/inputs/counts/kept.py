@@ -8,7 +8,7 @@ import polars as pl
 
 from prodloss.arrays import Array, Integers, Mask
 from prodloss.chain.names import CASE_MIX
-from prodloss.inputs.counts.labels import EVERY
+from prodloss.inputs.counts.labels import EVERY_SEX, CellAges
 from prodloss.inputs.counts.ranges import Parts
 from prodloss.inputs.counts.reader import CountReader, ReadCells
 from prodloss.inputs.counts.subtotals import Subtotals
@@ -17,14 +17,14 @@ from prodloss.inputs.values.icd import MATCHES, NO_GROUP
 
 @dataclass(frozen=True)
 class KeptCells:
-    """Cells that share no people. Every array has one value for each.
+    """Cells that share no people. Every field has one value for each.
 
     Attributes
     ----------
     row, column : integer array
         Its row in the chunk, and its position in `CountReader.counted`.
-    age, female : array
-        Its `labels`.
+    female : array
+        The label of its sex: see `labels`.
     has_own_sex : boolean array
         Whether the table gives its share of women.
     is_remainder : boolean array
@@ -38,7 +38,7 @@ class KeptCells:
     row: Integers
     column: Integers
     count: Array
-    age: Array
+    age: CellAges
     female: Array
     has_own_sex: Mask
     is_remainder: Mask
@@ -68,7 +68,7 @@ class KeptCells:
             count=(read.people * kept)[cell],
             age=read.age[cell],
             female=women[cell],
-            has_own_sex=women[cell] != EVERY,
+            has_own_sex=women[cell] != EVERY_SEX,
             is_remainder=holds_others[cell],
             is_range=nowhere,
             group=np.where(has_no_group, NO_GROUP, group),

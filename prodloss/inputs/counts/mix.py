@@ -3,10 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from prodloss.errors import InputError, option, quoted
-from prodloss.inputs.values.age_bands import BAND_PARSER, band_ends
+from prodloss.inputs.values.age_bands import FIRST_AGE_PARSER, LAST_AGE_PARSER
 from prodloss.inputs.values.cells import BadValueError, Parser, read_text
 from prodloss.inputs.values.sex import sex_parser
 from prodloss.records.cohort import Demography
@@ -30,8 +28,8 @@ def read_mix(demography: Demography, age: object, sex: object, sex_codes: Any) -
         demography = replace(demography, spread=YearlySpread(spread.sd, spread.youngest, spread.oldest))
     if age is None:
         return AgeSexMix(demography, None, female)
-    first, last = band_ends(np.array([_read("age", age, BAND_PARSER)]))
-    return AgeSexMix(demography, (first.item(), last.item()), female)
+    ends = (_read("age", age, FIRST_AGE_PARSER), _read("age", age, LAST_AGE_PARSER))
+    return AgeSexMix(demography, ends, female)
 
 
 def _read(name: str, given: object, parser: Parser, remedy: str = "") -> float:

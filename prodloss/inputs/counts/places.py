@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from prodloss.arrays import Array, Mask
+from prodloss.arrays import Mask
 from prodloss.inputs.counts.diagnoses import TOTAL, Span
 from prodloss.inputs.counts.labels import EVERY
 from prodloss.inputs.counts.options import SubtotalOptions, comparable
@@ -38,10 +38,7 @@ class Places:
         diagnosis, is_total = diagnoses_in(frame, reader, is_marked)
         is_marked |= is_total
 
-        strata: dict[str, Array] = {
-            "age": np.where(cells.age > 0, np.floor(cells.age), cells.age),
-            "sex": cells.sex.copy(),
-        }
+        strata = {"age": cells.age.labels(), "sex": pl.Series(cells.sex.copy())}
         written = {axis: reader.texts(frame, column) for axis in strata if (column := reader.column_of(axis))}
         for texts in written.values():
             is_marked |= _has(texts, ENDS_IN_TOTAL)
@@ -49,7 +46,7 @@ class Places:
             is_every = is_marked & (texts == "").to_numpy()
             if declared := self.options.total_labels(reader.column_of(axis)):
                 is_every |= texts.is_in([text for text in texts.unique() if comparable(text) in declared]).to_numpy()
-            strata[axis][is_every[cells.row]] = EVERY
+            strata[axis].scatter(np.flatnonzero(is_every[cells.row]), EVERY[axis])
 
         labels = {str(k): _with_one_total(texts, is_marked).gather(cells.row) for k, texts in enumerate(others)}
         return pl.DataFrame({"diagnosis": diagnosis.gather(cells.row), **labels, **strata})

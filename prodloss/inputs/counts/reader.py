@@ -1,7 +1,6 @@
 """Read rows of counts, or of patients, as cells that each count people of one diagnosis, age and sex."""
 
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -16,13 +15,13 @@ from prodloss.inputs.counts import notes
 from prodloss.inputs.counts.breakdown import BOTH_SEXES, Breakdown, Counted
 from prodloss.inputs.counts.cells import count_parser, is_suppressed, settle_mark
 from prodloss.inputs.counts.diagnoses import CODE_PARSER, Span, group_span, span
-from prodloss.inputs.counts.labels import EVERY, UNKNOWN
+from prodloss.inputs.counts.labels import ALL_AGES, EVERY, EVERY_SEX, UNKNOWN_SEX, CellAges
 from prodloss.inputs.counts.options import CountOptions
 from prodloss.inputs.counts.totals import with_totals
 from prodloss.inputs.patients.options import DIAGNOSIS_ROLES, HEALTH_ROLES
 from prodloss.inputs.patients.reader import PatientReader, Patients
 from prodloss.inputs.values import sex
-from prodloss.inputs.values.age_bands import BAND_PARSER
+from prodloss.inputs.values.age_bands import FIRST_AGE_PARSER, LAST_AGE_PARSER
 from prodloss.inputs.values.cells import Cells, Parser, Reading, Remarks, factorize, floats, names, read_column, tidy
 from prodloss.inputs.values.headers import key
 from prodloss.inputs.values.kilograms import kilogram_evidence
@@ -33,7 +32,8 @@ from prodloss.records.counts import AgeSexMix
 _WITH_A_MARK = "count with a mark: "
 """Starts the evidence of one cell whose point or comma had to be interpreted."""
 
-_AGE_PARSER = with_totals(BAND_PARSER, "age")
+_FIRST_AGE_PARSER = with_totals(FIRST_AGE_PARSER, "age", ALL_AGES.first)
+_LAST_AGE_PARSER = with_totals(LAST_AGE_PARSER, "age", ALL_AGES.last)
 _REMEDIES = {
     "age": f"For a table without ages, give {option('age', '55')} with {option('age_sd', '20')}, or "
     f"{option('cohort', 'FILE')}. For a column for each band, give {option('breakdown', '50-54=HEADER')}.",
@@ -50,8 +50,8 @@ class ReadCells:
     ----------
     row : integer array
         Each cell's row in ``patients``.
-    age, sex : array
-        Their `labels`.
+    sex : array
+        The label of its sex: see `labels`.
     people : array
         The cell's count, or 0 where it gives none.
     withheld : boolean array
@@ -64,7 +64,7 @@ class ReadCells:
 
     patients: Patients
     row: Integers
-    age: Array
+    age: CellAges
     sex: Array
     people: Array
     withheld: Mask
@@ -133,8 +133,10 @@ class CountReader(PatientReader):
         """Read one chunk."""
         patients = self.read(frame)
         row = np.arange(frame.height).repeat(max(1, len(self.counted)))
-        age = self._of_cells("age", patients.people.variables["age"])
-        sexes = self._of_cells("sex", patients.people.variables["female"])
+        age = self._ages_of_cells(frame, patients, row)
+        sexes = self._sexes_of_cells(patients, row)
+        if "age" in self.columns and (~age.is_every & (age.first < age.last)).any():
+            patients.evidence.update(["real age", notes.BANDS])
         if not self.counted:
             nowhere = np.zeros(frame.height, dtype=bool)
             return ReadCells(patients, row, age, sexes, np.ones(frame.height), nowhere, nowhere, [], Counter())
@@ -177,7 +179,7 @@ class CountReader(PatientReader):
         if self.breakdown.both_sexes:
             found[BOTH_SEXES] = quoted(self.breakdown.both_sexes)
         for role in sorted(self.breakdown.roles):
-            columns = [each.column for each in self.counted if getattr(each, role) != EVERY]
+            columns = [each.column for each in self.counted if getattr(each, role) != EVERY[role]]
             found[role] = listing(columns) if len(columns) <= 3 else f"{quoted(columns[0])} to {quoted(columns[-1])}"
         return found
 
@@ -193,12 +195,24 @@ class CountReader(PatientReader):
     def _is_headed_weight(self) -> bool:
         return "weight" in key(self.count or "")
 
-    def _of_cells(self, role: str, of_rows: Array) -> Array:
-        """Each cell's age or sex: its column's if the columns give that, and otherwise its row's."""
-        if role in self.breakdown.roles:
-            return np.tile([getattr(each, role) for each in self.counted], len(of_rows))
-        values = np.where(np.isnan(of_rows), UNKNOWN, of_rows)
-        return values.repeat(len(self.counted)) if len(self.counted) > 1 else values
+    def _ages_of_cells(self, frame: pl.DataFrame, patients: Patients, row: Integers) -> CellAges:
+        """Each cell's ages: its column's if the columns give them, and otherwise its ``row``'s."""
+        if "age" in self.breakdown.roles:
+            position = np.tile(np.arange(len(self.counted)), frame.height)
+            return CellAges.labelled([each.age for each in self.counted])[position]
+        first = patients.people.variables["age"]
+        if column := self.columns.get("age"):
+            last = read_column(frame[column], _LAST_AGE_PARSER, self.layout.labels.get(column)).values
+        else:
+            last = np.where(first == ALL_AGES.first, ALL_AGES.last, first)
+        return CellAges(first, last)[row]
+
+    def _sexes_of_cells(self, patients: Patients, row: Integers) -> Array:
+        """Each cell's sex: its column's if the columns give it, and otherwise its ``row``'s."""
+        female = patients.people.variables["female"]
+        if "sex" in self.breakdown.roles:
+            return np.tile([each.sex for each in self.counted], len(female))
+        return np.where(np.isnan(female), UNKNOWN_SEX, female)[row]
 
     def _require(self, *roles: str) -> None:
         """Age and sex can also come from the columns of counts, or from the mix."""
@@ -206,7 +220,7 @@ class CountReader(PatientReader):
         is_in_headers = what in self.breakdown.roles
         if not is_in_headers and self._choose(*roles):
             return
-        self.filled[what] = Reading(EVERY)
+        self.filled[what] = Reading(ALL_AGES.first if what == "age" else EVERY_SEX)
         is_in_the_mix = self.mix.has_ages if what == "age" else self.mix.has_sexes
         if not (is_in_headers or is_in_the_mix):
             remedy = f"Name it with {option('columns', what + '=HEADER')}. {_REMEDIES[what]}"
@@ -214,14 +228,8 @@ class CountReader(PatientReader):
 
     def _parser(self, role: str) -> Parser:
         if role in sex.ROLES:
-            return with_totals(super()._parser(role), "sex")
-        return {"age": _AGE_PARSER, "icd10": CODE_PARSER}.get(role) or super()._parser(role)
-
-    def _evidence(self, frame: pl.DataFrame, cells: Mapping[str, Cells]) -> Counter[str]:
-        evidence = super()._evidence(frame, cells)
-        if "age" in cells and ((cells["age"].values < 0) & (cells["age"].values > EVERY)).any():
-            evidence.update(["real age", notes.BANDS])
-        return evidence
+            return with_totals(super()._parser(role), "sex", EVERY_SEX)
+        return {"age": _FIRST_AGE_PARSER, "icd10": CODE_PARSER}.get(role) or super()._parser(role)
 
     def _evidence_of_counts(self, columns: list[Cells], people: Array) -> Counter[str]:
         """What shows whether the counts are people. Beside a row's count, the other columns may be its shares."""

@@ -14,7 +14,7 @@ from prodloss.inputs.counts import notes
 from prodloss.inputs.counts.diagnoses import A_RANGE, SPANS_GROUPS
 from prodloss.inputs.counts.excluded import excluded_by_diagnosis
 from prodloss.inputs.counts.kept import KeptCells
-from prodloss.inputs.counts.labels import EVERY, UNKNOWN
+from prodloss.inputs.counts.labels import EVERY_SEX, UNKNOWN_SEX
 from prodloss.inputs.counts.places import diagnoses_in
 from prodloss.inputs.counts.ranges import Ranges
 from prodloss.inputs.counts.reader import CountReader, ReadCells
@@ -22,7 +22,6 @@ from prodloss.inputs.counts.subtotals import Subtotals
 from prodloss.inputs.counts.totals import SURELY_TOTAL
 from prodloss.inputs.patients.reader import Patients
 from prodloss.inputs.values import tally
-from prodloss.inputs.values.age_bands import band_ends
 from prodloss.inputs.values.cells import Remarks, tidy
 from prodloss.inputs.values.icd import NO_GROUP
 from prodloss.inputs.values.tally import Problem, Tally
@@ -62,13 +61,13 @@ class Selection:
             cells = cells.with_one_sex_each(reader.mix.female)
 
         lacks = {
-            "age": (cells.age == EVERY) & (not reader.mix.has_ages),
-            "sex": (cells.female == EVERY) & (not reader.mix.has_sexes),
+            "age": cells.age.is_every & (not reader.mix.has_ages),
+            "sex": (cells.female == EVERY_SEX) & (not reader.mix.has_sexes),
         }
         reasons = (
             (cells.group == NO_GROUP) & (not are_deaths),
-            lacks["age"] | (cells.age == UNKNOWN),
-            lacks["sex"] | (cells.female == UNKNOWN),
+            lacks["age"] | cells.age.is_unknown,
+            lacks["sex"] | (cells.female == UNKNOWN_SEX),
             ~tally.unremarked(read.patients.problems, frame.height)[cells.row],
         )
         included = np.ones(len(cells.row), dtype=bool)
@@ -131,8 +130,8 @@ def _people(patients: Patients, cells: KeptCells, reader: CountReader) -> People
     variables = dict(patients.people[cells.row].variables)
     if reader.health == "typical" and cells.is_range.any():
         variables |= typical_scores(cells.group)
-    variables["age"], variables[LAST_AGE] = band_ends(np.where(cells.age == EVERY, np.nan, cells.age))
-    variables["female"] = np.where(cells.female == EVERY, np.nan, cells.female)
+    variables["age"], variables[LAST_AGE] = cells.age.ends()
+    variables["female"] = np.where(cells.female == EVERY_SEX, np.nan, cells.female)
     return People(variables, None if reader.options.deaths else cells.group)
 
 
@@ -152,7 +151,7 @@ def _tally_rows(
     problems = tally.only([*patients.problems, *read.problems, *undescribed], failed)
     evidence = patients.evidence + read.evidence
     evidence[notes.ONLY_TOTALS] = int((~used & ~failed).sum())
-    evidence[notes.LACKING + "age"] = int((included & (cells.age == EVERY)).sum())
+    evidence[notes.LACKING + "age"] = int((included & cells.age.is_every).sum())
     evidence[notes.LACKING + "sex"] = int((included & ~cells.has_own_sex).sum())
     remarks = tally.count(tally.only(patients.notes, used))
     remarks = {(column, reason): n for (column, reason), n in remarks.items() if reason != SPANS_GROUPS}

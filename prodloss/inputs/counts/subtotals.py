@@ -10,7 +10,7 @@ from prodloss.arrays import Array, Mask
 from prodloss.errors import InputError, option, quoted
 from prodloss.inputs.counts.axes import Axis
 from prodloss.inputs.counts.hierarchy import NAME_THE_CODES, Hierarchy, first_row, vague_subtotals
-from prodloss.inputs.counts.labels import EVERY
+from prodloss.inputs.counts.labels import EVERY, EVERY_SEX
 from prodloss.inputs.counts.options import NO_TOTAL, SubtotalOptions, comparable
 from prodloss.inputs.counts.places import Places
 from prodloss.inputs.counts.reader import CountReader, ReadCells
@@ -92,7 +92,7 @@ def _has_label(survey: Survey, column: str, label: str) -> bool:
         return comparable(label) in map(comparable, survey.sums(survey.can_be_coarse)[axis].unique())
     if column == reader.column_of("diagnosis"):
         return reader.span(comparable(label)).name in survey.people["diagnosis"]
-    return any(column == reader.column_of(axis) and EVERY in survey.people[axis] for axis in ("age", "sex"))
+    return any(column == reader.column_of(axis) and EVERY[axis] in survey.people[axis] for axis in ("age", "sex"))
 
 
 def _as_declared(axis: Axis, options: SubtotalOptions) -> Axis:
@@ -180,7 +180,7 @@ def _share_of_women(hierarchy: Hierarchy, margins: pl.DataFrame | None, found: R
     by_sex = np.zeros((2, hierarchy.cells.height))
     labels = hierarchy.axes["sex"].labels
     for sex in (0, 1):
-        label = EVERY if sex == _unlisted_sex(hierarchy) else sex
+        label = EVERY_SEX if sex == _unlisted_sex(hierarchy) else sex
         if margins is not None and label in labels:
             own = margins.filter(pl.col("sex") == labels.index(label))
             by_sex[sex, own["cell"].to_numpy()] = own["part"].to_numpy()

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from prodloss.inputs.counts.axes import Axis, strata_axes
-from prodloss.inputs.counts.labels import EVERY, UNKNOWN
+from prodloss.inputs.counts.labels import EVERY_AGE, EVERY_SEX, UNKNOWN
 from prodloss.inputs.counts.options import SubtotalOptions
 from prodloss.inputs.counts.places import STRATA, Places
 from prodloss.inputs.counts.reader import CountReader, ReadCells
@@ -82,9 +82,8 @@ class Survey:
         labels = _pooled(map(self._take_in, chunks), ["column", "label"], pl.col("people").sum())
         for column, label, people in sorted(labels.iter_rows()):
             found.setdefault(column, {})[label] = people
-        self.people: dict[str, dict[Any, float]] = {"diagnosis": found.get("diagnosis", {})}
-        for axis in ("age", "sex"):
-            self.people[axis] = {float(label): people for label, people in found.get(axis, {}).items()}
+        self.people: dict[str, dict[Any, float]] = {axis: found.get(axis, {}) for axis in ("diagnosis", "age")}
+        self.people["sex"] = {float(label): people for label, people in found.get("sex", {}).items()}
         self.unread = {axis: list(found.get(f"unread {axis}", {})) for axis in ("age", "sex")}
         self.others = {column: found.get(str(k), {}) for k, column in enumerate(reader.others)}
 
@@ -152,7 +151,7 @@ def _survey_chunk(places: Places, by: Sequence[str], frame: pl.DataFrame, reader
     people = pl.Series(cells.people)
     labels = [_people_by_label(axis, placed[axis], people) for axis in STRATA]
     for axis in ("age", "sex"):
-        is_unread = placed[axis] == UNKNOWN
+        is_unread = placed[axis] == UNKNOWN[axis]
         if (column := reader.column_of(axis)) and is_unread.any():
             texts = reader.texts(frame, column).gather(cells.row).filter(is_unread)
             labels.append(_people_by_label(f"unread {axis}", texts, people.filter(is_unread)).head(_MOST_LABELS))
@@ -178,7 +177,7 @@ def _sample(
     if reader.has_a_row_a_patient:
         return pl.DataFrame()
     n_counted = len(reader.counted)
-    keys = placed.gather_every(n_counted).with_columns(age=cells.age[::n_counted])
+    keys = placed.gather_every(n_counted).with_columns(exact_age=cells.age.first[::n_counted])
     told_apart_by = [*reader.health_columns, *by]
     keys = keys.hstack([reader.texts(frame, column).alias(str(k)) for k, column in enumerate(told_apart_by)])
     counts_people = pl.Series(cells.people.reshape(-1, n_counted).sum(axis=1) > 0)
@@ -213,7 +212,7 @@ def _sum_chunk(places: Places, coarse: bool, frame: pl.DataFrame, reader: CountR
     cells = reader.cells(frame)
     placed = places.of(frame, cells, reader)
     if coarse:
-        placed = placed.with_columns(age=pl.lit(EVERY), sex=pl.lit(EVERY))
+        placed = placed.with_columns(age=pl.lit(EVERY_AGE), sex=pl.lit(EVERY_SEX))
     placed = placed.with_columns(
         people=cells.people,
         withheld=cells.withheld.astype("uint32"),

@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 
-from prodloss.inputs.counts.labels import EVERY
 from prodloss.inputs.values.cells import BadValueError, Parser, Reading
 
 _TOTAL = r"(?:(?:grand|sub|overall)[ -]?)?totals?|sum|overall|insgesamt|gesamt|summe|totaal|totale|totalt|ensemble"
@@ -56,15 +55,15 @@ def is_marked_as_total(text: str) -> bool:
     return bool(re.match(SURELY_TOTAL, text) or re.search(ENDS_IN_TOTAL, text))
 
 
-def with_totals(parser: Parser, of: str) -> Parser:
-    """A parser of age or sex that reads a total as `EVERY`, and ``Male total`` as male."""
+def with_totals(parser: Parser, of: str, total: float) -> Parser:
+    """A parser of age or sex that gives a total the value ``total``, and reads ``Male total`` as male."""
 
     def parse(text: str) -> Reading:
         try:
             return parser.parse(text)
         except BadValueError:
             if is_total(text, of):
-                return Reading(EVERY)
+                return Reading(total)
             if inner := total_of(text) or re.sub(r"(?i)^all ", "", text).removeprefix(text):
                 return parse(inner)
             raise

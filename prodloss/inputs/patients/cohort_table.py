@@ -13,7 +13,7 @@ from prodloss.inputs.options import TableOptions
 from prodloss.inputs.patients.coding import age_coding, sex_coding
 from prodloss.inputs.patients.likeness import could_be_sexes, could_be_weights
 from prodloss.inputs.values import age, sex
-from prodloss.inputs.values.age_bands import BAND_PARSER, band_ends
+from prodloss.inputs.values.age_bands import FIRST_AGE_PARSER, LAST_AGE_PARSER
 from prodloss.inputs.values.cells import factorize, read_column
 from prodloss.inputs.values.headers import key
 from prodloss.inputs.values.kilograms import could_be_kilograms
@@ -98,9 +98,10 @@ def _ages(rows: WholeTable) -> tuple[Array, Array]:
     column = rows.column("age", "Add one headed age, with ages or with bands such as 60-69.")
     age.check_unit(column)
     labels = rows.table.layout.labels.get(column, {})
-    read = read_column(rows.frame[column], BAND_PARSER, labels)
+    read = read_column(rows.frame[column], FIRST_AGE_PARSER, labels)
     rows.refuse([read.problems])
-    first, last = band_ends(read.values)
+    first = read.values
+    last = read_column(rows.frame[column], LAST_AGE_PARSER, labels).values
     if (first == last).all():
         seen = age.evidence(rows.frame[column], read, labels)
         age.check_coding(column, Tally(rows.frame.height, evidence=seen), children=True)

@@ -6,12 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from prodloss.arrays import Array
+from prodloss.arrays import Array, Mask
 from prodloss.inputs.values.cells import BadValueError, Parser, Reading
 from prodloss.inputs.values.numbers import number
 from prodloss.records.cohort import OLDEST
-
-_BAND_BASE = 1000
 
 _WORDS = re.compile(
     r"^age[ds]?|(?<![a-z])(aged?|of)(?![a-z])"
@@ -106,33 +104,20 @@ def read_age_or_band(text: str) -> AgeBand | None:
     return read_band(text) if age is None else AgeBand(age, age)
 
 
-def band_code(first: float, last: float) -> float:
-    """A band of whole years as one negative number. ``last`` is infinite if the band has no upper end."""
-    return -1 - first * _BAND_BASE - min(last, _BAND_BASE - 1)
-
-
-def band_ends(ages: Array) -> tuple[Array, Array]:
-    """The first and last ages of each `band_code`. A single age is both.
-
-    >>> band_ends(np.array([45.5, band_code(50, 54), band_code(90, np.inf)]))
-    (array([45.5, 50. , 90. ]), array([45.5, 54. ,  inf]))
-    """
-    first, last = np.divmod(-1 - ages, _BAND_BASE)
-    last = np.where(last > OLDEST, np.inf, last)
-    is_band = ages < 0
-    return np.where(is_band, first, ages), np.where(is_band, last, ages)
-
-
-def _parse(text: str) -> Reading:
+def possible_band(text: str) -> AgeBand:
+    """`read_age_or_band`, for a cell. It raises `BadValueError` unless people can have those ages."""
     band = read_age_or_band(text)
     if band is None or (band.first == band.last and not 0 <= band.first <= OLDEST):
         raise BadValueError("not an age in years, or a band such as 60-69 or 90+")
     if band.first > OLDEST or OLDEST < band.last < math.inf:
         raise BadValueError("not a possible band of ages")
-    if read_band(text) is None:
-        return Reading(band.first)
-    return Reading(band_code(band.first, band.last))
+    return band
 
 
-BAND_PARSER = Parser(_parse, lambda values: (values >= 0) & (values <= OLDEST), labelled=True)
-"""For a long column, which needs one number a cell: an age is itself, and a band is its `band_code`."""
+def _are_ages(values: Array) -> Mask:
+    return (values >= 0) & (values <= OLDEST)
+
+
+FIRST_AGE_PARSER = Parser(lambda text: Reading(possible_band(text).first), _are_ages)
+LAST_AGE_PARSER = Parser(lambda text: Reading(possible_band(text).last), _are_ages)
+"""A parser gives one number a cell, so a column of ages or bands is read once for each end."""

@@ -11,7 +11,7 @@ from prodloss.files.table import Layout
 from prodloss.inputs.counts.added_over import PERIOD
 from prodloss.inputs.counts.breakdown import Counted, check_distinct
 from prodloss.inputs.counts.cells import counts_in, first_counts
-from prodloss.inputs.counts.labels import EVERY, UNKNOWN
+from prodloss.inputs.counts.labels import EVERY_AGE, EVERY_SEX, band_of
 from prodloss.inputs.detect.count_headers import DEATHS, EVENTS, NEW_CASES, PEOPLE
 from prodloss.inputs.detect.counts.headers import Headed, headed_columns, read_header
 from prodloss.inputs.detect.headers import Columns
@@ -48,10 +48,10 @@ def find_breakdown(
         _check_every_band_is_read(layout, named | layout.ignored)
         found = [_with_lost_sign(each, [*declared, *found]) for each in found]
     else:
-        found = [each for each in found if each.age == EVERY]
+        found = [each for each in found if each.age == EVERY_AGE]
     wholes = [*counts, *(each.column for each in found if each.is_everyone)]
     if not _gives_sexes(finder, [*declared, *found], wholes):
-        found = [each for each in found if each.sex == EVERY]
+        found = [each for each in found if each.sex == EVERY_SEX]
     parts = [each for each in (*declared, *found) if not each.is_everyone]
     check_distinct(parts)
     if parts:
@@ -65,10 +65,10 @@ def find_both_sexes(layout: Layout, parts: Sequence[Counted], counts: Sequence[s
     Hospital statistics give admissions and episodes, and break only the episodes down.
     """
     sexes = [each for each in parts if each.sex in (0, 1)]
-    if len(sexes) != 1 or sexes[0].age != EVERY or len(counts) < 2:
+    if len(sexes) != 1 or sexes[0].age != EVERY_AGE or len(counts) < 2:
         return None
     one_sex = first_counts(layout, sexes[0].column)
-    by_age = sum(first_counts(layout, each.column).sum() for each in parts if each.age != EVERY)
+    by_age = sum(first_counts(layout, each.column).sum() for each in parts if each.age != EVERY_AGE)
     wholes = {column: first_counts(layout, column) for column in counts}
     large_enough = [column for column in counts if (wholes[column] >= one_sex).all()]
     if by_age:
@@ -151,8 +151,8 @@ def _adds_up(layout: Layout, columns: Sequence[Counted], counts: Sequence[str]) 
 
 def _gives_ages(finder: Columns, columns: Sequence[Counted]) -> bool:
     """Whether some columns are for bands or for many single ages, in a table that has no column of ages."""
-    ages = {each.age for each in columns} - {EVERY, UNKNOWN}
-    is_banded = len(ages) >= _FEWEST_SINGLE_AGES or any(age < 0 for age in ages)
+    bands = {band for each in columns if (band := band_of(each.age))}
+    is_banded = len(bands) >= _FEWEST_SINGLE_AGES or any(band.first < band.last for band in bands)
     return is_banded and "age" not in finder.explicit and not finder.find("age")
 
 
@@ -160,7 +160,7 @@ def _gives_sexes(finder: Columns, columns: Sequence[Counted], wholes: Sequence[s
     """Whether some columns are for both sexes, for one by age, or for one beside a total, and no column has sexes."""
     by_sex = [each for each in columns if each.sex in (0, 1)]
     has_both = {each.sex for each in by_sex} == {0, 1}
-    is_by_age = any(each.age != EVERY and each.sex != EVERY for each in columns)
+    is_by_age = any(each.age != EVERY_AGE and each.sex != EVERY_SEX for each in columns)
     is_beside_a_whole = any(_is_part_of(finder.layout, each.column, whole) for each in by_sex for whole in wholes)
     own = {each.column for each in columns}
     has_a_column = any(match.column not in own and not match.affix for match in finder.candidates("sex"))

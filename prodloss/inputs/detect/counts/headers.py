@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from prodloss.files.table import Layout
 from prodloss.inputs.counts.breakdown import Counted, read_headed_age
-from prodloss.inputs.counts.labels import EVERY, UNKNOWN
+from prodloss.inputs.counts.labels import EVERY_AGE, EVERY_SEX, UNKNOWN_AGE, UNKNOWN_SEX
 from prodloss.inputs.counts.totals import is_total, total_of
 from prodloss.inputs.counts.units import other_unit
 from prodloss.inputs.detect.count_headers import IN_COUNTS
@@ -15,7 +15,7 @@ from prodloss.inputs.values.age_bands import read_band
 from prodloss.inputs.values.cells import tidy
 
 _SEXES = {word: female for word, female in sex.WORDS.items() if word != "w"}
-_SEXES |= dict.fromkeys(("persons", "both sexes", "both", "all sexes", "beide geschlechter"), EVERY)
+_SEXES |= dict.fromkeys(("persons", "both sexes", "both", "all sexes", "beide geschlechter"), EVERY_SEX)
 _SEX = re.compile(rf"(?<![^\W\d_])({'|'.join(_SEXES)})(?![^\W\d_])")
 _COUNTED = re.compile(rf"(?<![a-z])(?:{'|'.join(sorted(IN_COUNTS, key=len, reverse=True))})(?![a-z])")
 _FILLER = re.compile(r"(?<![a-z])(?:of|no|sex|gender)(?![a-z])")
@@ -78,22 +78,22 @@ def read_header(column: str, header: str, above: str = "") -> Headed | None:
 def _plainly_counted(column: str, text: str, has_above: bool) -> Counted | None:
     """Whom a text counts, if it has nothing but a sex, an age and a word for what is counted."""
     if _UNKNOWN_SEX.fullmatch(text.replace("_", " ")):
-        return Counted(column, sex=UNKNOWN)
+        return Counted(column, sex=UNKNOWN_SEX)
     sexes = {_SEXES[word] for word in _SEX.findall(text)}
     if len(sexes) > 1:
         return None
-    female = next(iter(sexes), EVERY)
+    female = next(iter(sexes), EVERY_SEX)
     rest = _FILLER.sub(" ", _COUNTED.sub(" ", _SEX.sub(" ", text)))
     rest = re.sub(r"\(\s*\)", "", rest).strip(" _:,.-")
     names_an_age = "age" in text or bool(_AGE_WORD.match(rest))
     rest = _AGE_WORD.sub("", rest)
     if not rest:
         is_counted = (sexes or "total" in text) and not names_an_age
-        return Counted(column, EVERY, female) if is_counted else None
+        return Counted(column, EVERY_AGE, female) if is_counted else None
     if is_total(total_of(rest) or rest, "age"):
-        return Counted(column, EVERY, female)
+        return Counted(column, EVERY_AGE, female)
     if re.fullmatch(rf"(?:(?:{_UNKNOWN})(?:[ _]age)?)", _AGE_WORD.sub("", total_of(rest) or rest)):
-        return Counted(column, UNKNOWN, female) if names_an_age or has_above else None
+        return Counted(column, UNKNOWN_AGE, female) if names_an_age or has_above else None
     band = total_of(rest) or rest.removeprefix("all ")
     age = read_headed_age(band)
     return None if age is None else Counted(column, age, female, band)
@@ -105,7 +105,7 @@ def _among_other_words(column: str, text: str) -> Headed | None:
     parts = _SEX.sub(" ", text).split()
     if len(sexes) > 1 or len(parts) > _LONGEST_HEADER:
         return None
-    female = next(iter(sexes), EVERY)
+    female = next(iter(sexes), EVERY_SEX)
     for length in range(len(parts), 0, -1):
         for start in range(len(parts) - length + 1):
             run = " ".join(parts[start : start + length])
@@ -113,15 +113,15 @@ def _among_other_words(column: str, text: str) -> Headed | None:
                 return Headed(counted, " ".join(parts[:start] + parts[start + length :]), is_plain=False)
     if not sexes or "age" in parts:
         return None
-    return Headed(Counted(column, EVERY, female), " ".join(parts), is_plain=False)
+    return Headed(Counted(column, EVERY_AGE, female), " ".join(parts), is_plain=False)
 
 
 def _of_an_age(column: str, run: str, female: float) -> Counted | None:
     """Among other words, a bare number or ``unknown`` is an age only if it is called one."""
     if run in ("all ages", "all age"):
-        return Counted(column, EVERY, female)
+        return Counted(column, EVERY_AGE, female)
     if re.fullmatch(rf"age {_UNKNOWN}|{_UNKNOWN} age", run):
-        return Counted(column, UNKNOWN, female)
+        return Counted(column, UNKNOWN_AGE, female)
     band = _AGE_WORD.sub("", run)
     age = read_headed_age(band) if band != run or read_band(band) else None
     return None if age is None else Counted(column, age, female, band)

@@ -32,7 +32,7 @@ def may_have_total_rows(survey: Survey) -> bool:
 def may_have_unread_totals(survey: Survey) -> bool:
     """Whether a diagnosis, age or sex that could not be read may be a word for everyone."""
     has_a_grand_total = bool(survey.axes["diagnosis"].totals)
-    if has_a_grand_total and any(UNKNOWN in survey.people[axis] for axis in ("age", "sex")):
+    if has_a_grand_total and any(UNKNOWN[axis] in survey.people[axis] for axis in ("age", "sex")):
         return True
     return any(_largest_unread(survey, axis) for axis in STRATA)
 
@@ -61,9 +61,10 @@ def _totals_of(hierarchy: Hierarchy, name: str, column: str) -> Iterator[tuple[o
     """The labels of one axis that are totals, each with the note that says why."""
     axis = hierarchy.axes[name]
     if name in ("age", "sex") and not axis.totals:
-        diagnoses = hierarchy.sums.filter(pl.col(name) == UNKNOWN)["diagnosis"].unique().to_list()
+        unread = UNKNOWN[name]
+        diagnoses = hierarchy.sums.filter(pl.col(name) == unread)["diagnosis"].unique().to_list()
         if diagnoses == [TOTAL.name]:  # an unread label that only the grand total has is its word for everyone
-            yield UNKNOWN, taken_as_total(column, hierarchy.first_row(hierarchy.at(name, [axis.labels.index(UNKNOWN)])))
+            yield unread, taken_as_total(column, hierarchy.first_row(hierarchy.at(name, [axis.labels.index(unread)])))
             return
     survey = hierarchy.survey
     for label in _largest_unread(survey, name) if name in STRATA else _worded_or_large(survey, column):
@@ -111,7 +112,7 @@ def _largest_unread(survey: Survey, axis: str) -> list[object]:
     if axis == "diagnosis":
         unread = [label for label in people if survey.reader.span(label).kind == "unread"]
     else:
-        unread = [label for label in people if label == UNKNOWN]
+        unread = [label for label in people if label == UNKNOWN[axis]]
     if not unread or len(people) < 3 or survey.axes[axis].totals:
         return []
     largest = max(unread, key=people.__getitem__)

@@ -40,11 +40,11 @@ from prodloss.inputs.models.options import (
     TotalsOptions,
 )
 from prodloss.inputs.models.product_cost import ProductTerms
+from prodloss.inputs.models.settled_states import SettledStates
 from prodloss.inputs.models.starters import count_starters
 from prodloss.inputs.models.state_table import Occupancy, StateTable
 from prodloss.inputs.models.totals_table import read_totals
 from prodloss.inputs.models.trace_table import TraceTable
-from prodloss.inputs.patients.health import PatientColumns
 from prodloss.inputs.patients.options import ReadOptions
 from prodloss.inputs.whole_table import WholeTable
 from prodloss.notes import Rank, RunSummary, note
@@ -114,7 +114,7 @@ def settle_the_dead(
     trace_age: float | None,
     named: list[str] | None,
     own: Collection[str] = (),
-) -> tuple[PatientColumns, list[str]]:
+) -> SettledStates:
     """Who is in each state, and the states that are dead without a mark: the ``named`` ones, or else a guess.
 
     ``own`` is as in `StateTable.patient_columns`.
@@ -124,7 +124,7 @@ def settle_the_dead(
     settled = opened.settle(
         opened.given(DeadOptions, dead=named), partial(detect_dead_states, states, counts, patients)
     )
-    return patients, list(settled.dead or ())
+    return SettledStates(states, patients, list(settled.dead or ()))
 
 
 def _model(opened: ArmTables, options: ArmOptions, reading: ArmReading) -> LongModel | MarkovModel | HistoryModel:
@@ -143,8 +143,8 @@ def _markov(
 ) -> MarkovModel:
     length = None if options.cycle_length is None else years_in_a_cycle(options.cycle_length)
     trace = MarkovTrace([_trace_table(each, arm, states, options, length) for each, arm in opened.inputs], length)
-    patients, dead = settle_the_dead(states_table, states, trace.counts, trace.age, options.dead)
-    return MarkovModel(trace, states, patients, dead, reading, states_table.tables.summary)
+    settled_states = settle_the_dead(states_table, states, trace.counts, trace.age, options.dead)
+    return MarkovModel(trace, settled_states, reading, states_table.tables.summary)
 
 
 def _trace_table(
@@ -173,8 +173,8 @@ def _histories(
     given, only_arm = _as_one_table(opened, given)
     rows, settled = _load(first, given, partial(detect_histories, states))
     table = HistoryTable(rows, settled, only_arm, states, reading)
-    patients, dead = settle_the_dead(states_table, states, table.occupancy, None, options.dead, table.people_columns)
-    return HistoryModel(table, states, patients, dead, reading, summary)
+    settled_states = settle_the_dead(states_table, states, table.occupancy, None, options.dead, table.people_columns)
+    return HistoryModel(table, settled_states, reading, summary)
 
 
 def _long(opened: ArmTables, options: ArmOptions, reading: ArmReading) -> LongModel:

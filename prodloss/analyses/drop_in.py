@@ -87,10 +87,10 @@ def _own_states(options: ValuationOptions, reading: ArmReading, tables: Tables) 
     opened = tables.open("states", options.states, "the states", STATES, main=True)
     table = read_states(opened, reading.patients, unneeded=["cost", "units"])
     counts = table.without_a_trace()
-    patients, named_dead = settle_the_dead(opened, table, counts, None, options.dead)
+    states = settle_the_dead(opened, table, counts, None, options.dead)
     if table.runs:
         tables.summary.add(only_the_first_run(opened.table.name))
-    return table.describe(counts, table.dead_states(named_dead, counts), patients, reading, tables.summary)
+    return states.living(counts, states.dead((), counts), reading, tables.summary)
 
 
 def _example_states(reading: ArmReading) -> LivingStates:

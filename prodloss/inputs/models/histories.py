@@ -1,6 +1,6 @@
 """Arms from patients' histories, or any long input whose rows name states that another table describes."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,16 +9,16 @@ from prodloss.arrays import Array, Integers
 from prodloss.chain.people import People
 from prodloss.errors import InputError, listing, option, quoted
 from prodloss.inputs.accounting import ColumnAccount
-from prodloss.inputs.models import keys, long_checks
+from prodloss.inputs.models import long_checks
 from prodloss.inputs.models.cycles import CYCLE_LENGTH, years_in_a_cycle
 from prodloss.inputs.models.history_table import HistoryTable
 from prodloss.inputs.models.long import zero_utility_rows_are_alive
 from prodloss.inputs.models.long_table import Pieces, distinct_rows
 from prodloss.inputs.models.options import ArmReading, HistoryOptions
+from prodloss.inputs.models.settled_states import SettledStates
 from prodloss.inputs.models.stages import FROM_CYCLE, stages_start_at_a_time
 from prodloss.inputs.models.starters import check_cohorts
-from prodloss.inputs.models.state_table import StateTable, never_left
-from prodloss.inputs.patients.health import PatientColumns
+from prodloss.inputs.models.state_table import never_left
 from prodloss.inputs.values.likeness import numbers_the_rows
 from prodloss.notes import Note, Rank, RunSummary, note
 from prodloss.records.trace import States, Trace
@@ -34,25 +34,16 @@ class HistoryModel:
     headcounts : dict of arm to Headcount
     """
 
-    def __init__(
-        self,
-        table: HistoryTable,
-        states: StateTable,
-        patients: PatientColumns,
-        named_dead: Collection[str],
-        reading: ArmReading,
-        summary: RunSummary,
-    ) -> None:
+    def __init__(self, table: HistoryTable, states: SettledStates, reading: ArmReading, summary: RunSummary) -> None:
         self._table = table
         self._summary = summary
         self._cycle_years = None if reading.cycle_length is None else years_in_a_cycle(reading.cycle_length)
-        self.runs = {each.rows.table.name: each.runs.names if each.runs else None for each in (table, states)}
-        keys.common_runs(self.runs)
-        self._dead = states.dead_states([*(table.options.dead or ()), *named_dead], table.occupancy)
+        self.runs = states.runs_beside({table.rows.table.name: table.runs.names if table.runs else None})
+        self._dead = states.dead(table.options.dead or (), table.occupancy)
         self._alive = ~table.rows_in(self._dead) & (table.weight > 0) & (table.end > table.start)
         self.headcounts = table.count_heads(self._alive, lists_the_dead=bool(table.rows_in(self._dead).any()))
-        self._living = states.describe(table.occupancy, self._dead, patients, reading, summary)
-        without_utility = (states.with_zero_utility & states.unmarked & set(table.state.names)) - self._dead
+        self._living = states.living(table.occupancy, self._dead, reading, summary)
+        without_utility = (states.table.with_zero_utility & states.table.unmarked & set(table.state.names)) - self._dead
         if without_utility - set(never_left(without_utility, table.occupancy)):
             summary.add(zero_utility_rows_are_alive())
 

@@ -1,6 +1,6 @@
 """Arms from a Markov trace and the table of its states."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -10,12 +10,12 @@ from prodloss.inputs.models import curves, keys
 from prodloss.inputs.models.cycles import CYCLE_LENGTH
 from prodloss.inputs.models.left_out import account_for_columns
 from prodloss.inputs.models.options import ArmReading
+from prodloss.inputs.models.settled_states import SettledStates
 from prodloss.inputs.models.stages import stages_start_at_a_row
 from prodloss.inputs.models.starters import SLACK, Headcount, check_cohorts
 from prodloss.inputs.models.state_names import name_among
 from prodloss.inputs.models.state_table import LivingStates, StateTable
 from prodloss.inputs.models.trace_table import Block, TraceTable
-from prodloss.inputs.patients.health import PatientColumns
 from prodloss.notes import Note, Rank, RunSummary, note
 from prodloss.records.trace import DEAD, HALF_CYCLES, LONGEST_HORIZON, Arm, Counts, Trace
 
@@ -138,24 +138,15 @@ class MarkovModel:
     headcounts : dict of arm to Headcount
     """
 
-    def __init__(
-        self,
-        trace: MarkovTrace,
-        states: StateTable,
-        patients: PatientColumns,
-        named_dead: Collection[str],
-        reading: ArmReading,
-        summary: RunSummary,
-    ) -> None:
+    def __init__(self, trace: MarkovTrace, states: SettledStates, reading: ArmReading, summary: RunSummary) -> None:
         self._trace = trace
         self._summary = summary
-        self.runs = trace.runs | {states.rows.table.name: states.runs.names if states.runs else None}
-        keys.common_runs(self.runs)
-        self._dead = states.dead_states([*trace.named_dead, *named_dead], trace.counts)
+        self.runs = states.runs_beside(trace.runs)
+        self._dead = states.dead(trace.named_dead, trace.counts)
         self.headcounts = {arm: _headcount(block, self._dead) for arm, block in trace.blocks.items()}
-        self._account_for_the_trace(states)
-        self._living = states.describe(trace.counts, self._dead, patients, reading, summary)
-        summary.add(*_check_age(trace, states, self._living), *_check_curves(trace, self._living))
+        self._account_for_the_trace(states.table)
+        self._living = states.living(trace.counts, self._dead, reading, summary)
+        summary.add(*_check_age(trace, states.table, self._living), *_check_curves(trace, self._living))
 
     def trace(self, starters: Mapping[str, Array]) -> Trace:
         """The arms, as shares of their ``starters``."""

@@ -1,5 +1,6 @@
 """Choose the columns that count one sex or one band of ages, among those that are headed so."""
 
+import math
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -16,7 +17,7 @@ from prodloss.inputs.detect.count_headers import DEATHS, EVENTS, NEW_CASES, PEOP
 from prodloss.inputs.detect.counts.headers import Headed, headed_columns, read_header
 from prodloss.inputs.detect.headers import Columns
 from prodloss.inputs.values import sex
-from prodloss.inputs.values.age_bands import band_code, band_ends
+from prodloss.inputs.values.age_bands import AgeBand
 from prodloss.inputs.values.headers import words
 
 _LIKE_A_BAND = re.compile(r"(?i)\W*(?:aged?s?\W*\d|\d{1,2} ?(?:[-–+]|to\b))(?!.*(?:%|rate|percent|per\b|days))")
@@ -202,18 +203,20 @@ def _with_lost_sign(counted: Counted, columns: Sequence[Counted]) -> Counted:
 
     R writes ``Age 65+`` as ``Age.65.``, which is read as the open band. A bare ``age_65`` does not show which it is.
     """
-    ages = np.array([each.age for each in columns if each.age not in (EVERY, UNKNOWN)])
-    is_among_single_ages = counted.age - 1 in ages or counted.age + 1 in ages
-    if counted.age <= 0 or is_among_single_ages:
+    own = band_of(counted.age)
+    if own is None or own.first < own.last or own.first == 0:
         return counted
-    first, last = band_ends(ages)
-    is_band = first < last
-    age = f"{counted.age:g}"
-    if counted.age == last.max() and counted.age - 1 in last[is_band]:
+    years = own.first
+    bands = list(filter(None, (band_of(each.age) for each in columns)))
+    if any(band.first == band.last and abs(band.first - years) == 1 for band in bands):
+        return counted
+    wide = [band for band in bands if band.first < band.last]
+    age = f"{years:g}"
+    if years == max(band.last for band in bands) and any(band.last == years - 1 for band in wide):
         band = f"{age}+"
         if re.search(rf"{age}\.(?!\w)", counted.column):
-            return replace(counted, age=band_code(counted.age, np.inf), band=band)
-    elif counted.age == first.min() and counted.age in first[is_band]:
+            return replace(counted, age=str(AgeBand(years, math.inf)), band=band)
+    elif years == min(band.first for band in bands) and any(band.first == years for band in wide):
         band = f"under {age}"
     else:
         return counted

@@ -79,7 +79,7 @@ def _sources(options: ArmOptions) -> list[_Source]:
         named = [(ArmName(arm, named_by_user=True), table) for arm, table in given.items()]
     else:
         takes_its_name = options.states is not None or len(given) > 1
-        named = [(ArmName(_stem(table) if takes_its_name else None), table) for table in given]
+        named = [(ArmName(name_of_arm(table) if takes_its_name else None), table) for table in given]
 
     blocks = options.range
     if not isinstance(blocks, Mapping):
@@ -94,7 +94,7 @@ def _sources(options: ArmOptions) -> list[_Source]:
     return [_Source(table, ArmName(arm, named_by_user=True), str(cells)) for arm, cells in blocks.items()]
 
 
-def _stem(source: object) -> str | None:
+def name_of_arm(source: object) -> str | None:
     """A file's name without its endings, as ``usual`` is of ``usual.csv.gz``."""
     if not isinstance(source, Path) or source == STANDARD_INPUT:
         return None

@@ -116,6 +116,7 @@ def run(options: BurdenOptions, caller: Caller) -> Result:
         raise InputError("give a table of counts by diagnosis, or of patients.")
     summary = RunSummary()
     tables = Tables(options, summary)
+    caller.watch(tables.guesses)
     sampling = inputs.sampling(options)
     check_options(options)
     choices = calibrated_choices(options, tables)

@@ -142,6 +142,7 @@ def run(options: PredictOptions, caller: Caller) -> Result:
     sampling = inputs.sampling(options)
     summary = RunSummary()
     tables = Tables(options, summary)
+    caller.watch(tables.guesses)
     choices = calibrated_choices(options, tables)
     takes_means = bool(options.by or options.report)
     with caller.progress("Reading"):

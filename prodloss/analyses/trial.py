@@ -104,6 +104,7 @@ def run(options: TrialOptions, caller: Caller) -> Result:
     sampling = inputs.sampling(options)
     summary = RunSummary()
     tables = Tables(options, summary)
+    caller.watch(tables.guesses)
     with caller.progress("Reading"):
         settings = read_settings(options, options.for_patients(), tables)
         check_method(settings)

@@ -101,6 +101,7 @@ def run(options: ValuationOptions, caller: Caller) -> Result:
     sampling = inputs.sampling(options)
     summary = RunSummary()
     tables = Tables(options, summary)
+    caller.watch(tables.guesses)
     saves_psa = bool(getattr(options, "save_psa", None))  # which a workbook's options lack
     with caller.progress("Valuing"):
         comparison, byte_order_mark = _read(options, sampling, tables, caller)

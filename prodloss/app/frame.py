@@ -1,25 +1,28 @@
 """The one HTML document: the navigation, and each page's form beside the places for its results."""
 
-from collections.abc import Mapping, Sequence
-
-from htmltools import HTML, Tag, TagList, tags
+from htmltools import HTML, Tag, tags
 from shiny import module, ui
 
 from prodloss import __version__
 from prodloss.analyses.exports import Export
+from prodloss.app import form
+from prodloss.app.entries import Entries
+from prodloss.app.fields.base import FormState
 from prodloss.app.page import Page
 from prodloss.app.pages import PAGES
 from prodloss.app.visit import FILE_BYTES, FILE_LIMIT
-from prodloss.files.limits import size
 
 FOR_SHINY = "<!-- Shiny's scripts -->"
 
 DOWNLOADS: dict[Export, str] = {
+    "archive": "Save the analysis",
     "results": "Results",
     "rows": "Every row",
     "psa": "PSA runs",
     "report": "Report",
     "workbook": "Workbook",
+    "drop_in": "Drop-in, live",
+    "drop_in_values": "Drop-in, as values",
     "analysis": "Analysis file",
     "inputs": "Example inputs",
 }
@@ -51,6 +54,7 @@ def frame() -> str:
             ),
             tags.noscript("This app needs JavaScript."),
             tags.main(*(_page(page.name, page) for page in PAGES)),
+            _paste_dialog(),
             data_file_bytes=FILE_BYTES,
             data_file_limit=FILE_LIMIT,
         ),
@@ -61,17 +65,7 @@ def frame() -> str:
 
 @module.ui
 def _page(page: Page) -> Tag:
-    form = tags.form(
-        tags.button("Skip to the results", type="button", class_="skip"),
-        _example_switch() if page.example else None,
-        _fields(page, page.sections),
-        tags.details(tags.summary("More options"), _fields(page, page.more), class_="more"),
-        id=module.resolve_id("form"),
-        aria_label=f"{page.title}: inputs",
-        autocomplete="off",
-        data_example=bool(page.example),
-        data_pause=400 if "input" in page.fields else 0,
-    )
+    state = FormState(Entries(page.opening, page.example_files), page.wording)
     buttons = (tags.button(text, type="button", value=name, hidden=True) for name, text in DOWNLOADS.items())
     results = tags.div(
         tags.div(
@@ -79,37 +73,42 @@ def _page(page: Page) -> Tag:
             tags.div(tags.span(role="status"), tags.progress(aria_label="Progress"), class_="progress"),
             class_="heading",
         ),
-        tags.div(
-            ui.output_ui("answer", aria_live="polite"),
-            tags.div(tags.span("Download"), *buttons, tags.p(class_="refusal", role="alert"), class_="downloads"),
-            ui.output_ui("plots", class_="plots"),
-            ui.output_ui("tables"),
-            class_="outputs",
-        ),
+        ui.output_ui("answer", aria_live="polite"),
+        tags.div(tags.span("Download"), *buttons, tags.div(class_="remarks", role="alert"), class_="downloads"),
+        form.own_tables(page, state),
+        ui.output_ui("plots", class_="plots"),
+        ui.output_ui("tables"),
         tags.footer(f"prodloss {__version__}. The equations are those of Ara et al. (2013), EEPRU report RR0008."),
         class_="results",
     )
-    return tags.section(form, results, class_="page", data_page=page.name, data_state="busy", hidden=True)
-
-
-def _example_switch() -> Tag:
-    return tags.div(
-        tags.button("Clear the example", type="button", class_="clear-example"),
-        tags.button("Load the example", type="button", class_="load-example"),
-        tags.span(f"Up to {size(FILE_BYTES)} a file"),
-        class_="example-switch",
+    return tags.form(
+        form.inputs(page, state),
+        results,
+        id=module.resolve_id("form"),
+        class_="page",
+        aria_label=page.title,
+        autocomplete="off",
+        data_page=page.name,
+        data_state="busy",
+        data_pause=400 if page.example else 0,
+        hidden=True,
     )
 
 
-def _fields(page: Page, sections: Mapping[str, Sequence[str]]) -> TagList:
-    start = {**page.settings, **page.example}
-    return TagList(
-        *(
-            tags.div(
-                tags.h2(heading) if heading else None,
-                *(page.fields[name].html(start, name in page.example, page.wording) for name in names),
-                class_="fields",
-            )
-            for heading, names in sections.items()
-        )
+def _paste_dialog() -> Tag:
+    """Where cells that were copied in Excel become a file."""
+    advice = (
+        "Copy the cells with their header, and paste them here. Excel copies numbers as it shows them, so show all "
+        "the decimals that matter."
     )
+    content = tags.form(
+        tags.h2("Paste a table", id="paste-title"),
+        tags.p(advice, class_="hint"),
+        tags.textarea(name="cells", aria_label="Cells", required=True, spellcheck="false", wrap="off", autofocus=True),
+        tags.label("Name", tags.input(name="title", required=True, spellcheck="false")),
+        tags.p("A trace of one arm takes this as the arm's name.", class_="hint"),
+        tags.div(tags.button("Use the table", value="use"), tags.button("Cancel", formnovalidate=True)),
+        method="dialog",
+        autocomplete="off",
+    )
+    return tags.dialog(content, id="paste", aria_labelledby="paste-title")

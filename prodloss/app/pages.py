@@ -4,8 +4,10 @@ from prodloss import data
 from prodloss.analyses.options.outputs import StrictOption
 from prodloss.analyses.options.patients import FileOptions, SelectionOptions
 from prodloss.analyses.options.predict import ConformalOptions
+from prodloss.analyses.options.workbook import WorkbookOptions
+from prodloss.app import needs
+from prodloss.app.fields.patients import Health, Sex
 from prodloss.app.page import Page
-from prodloss.app.patient_fields import Health, Sex
 
 _FORMATS = "CSV, Excel, Stata, SPSS, SAS or Parquet."
 _HINTS = {
@@ -15,6 +17,14 @@ _HINTS = {
     "eq5d": "Otherwise 3L.",
     "icd": "It is for a table that has no diagnosis.",
 }
+_MELANOMA_COHORT = {
+    "icd": "C43",
+    "age": 57,
+    "age_sd": 13,
+    "age_range": "18-90",
+    "female": "45%",
+    "adjust": ["utility-spread"],
+}
 
 ONE_PATIENT = Page(
     name="patient",
@@ -22,7 +32,7 @@ ONE_PATIENT = Page(
     purpose="The paid work that people like this are expected to lose.",
     analysis="predict",
     sections={"": ("age", "sex", "icd", "state")},
-    needs=("age", "sex", "icd", "state"),
+    waits_for=("age", "sex", "icd", "state"),
     settings={"state": "21221", "index": "0.69", "age": 45, "sex": "F", "icd": "M54", "intervals": True},
     custom={"state": Health, "sex": Sex},
     hints=_HINTS | {"age": "", "icd": ""},
@@ -30,6 +40,8 @@ ONE_PATIENT = Page(
         "input",
         "by",
         "sex_codes",
+        "layout",
+        "item",
         *FileOptions.declared(),
         *SelectionOptions.declared(),
         *StrictOption.declared(),
@@ -42,7 +54,8 @@ PATIENTS = Page(
     title="Patients",
     purpose="Lost work and sickness absence for a table of patients, by group.",
     analysis="predict",
-    sections={"": ("input", "by", "columns", "eq5d", "sex_codes")},
+    sections={"": ("input", "by", "eq5d", "sex_codes")},
+    needs=needs.OF_PATIENTS,
     settings={"by": ["icd_group"], "intervals": True},
     example={"input": data.SYNTHETIC_PATIENTS},
     about_example="These patients are synthetic: no row is a real person.",
@@ -60,6 +73,7 @@ PRICE = Page(
         "The cohort": ("icd", "age", "age_sd", "age_range", "female", "adjust"),
         "Money": ("earnings", "method", "discount"),
     },
+    needs=needs.OF_A_PRICE,
     example={
         "input": [data.MELANOMA / "usual.csv", data.MELANOMA / "new.csv"],
         "states": data.MELANOMA / "states.csv",
@@ -67,16 +81,38 @@ PRICE = Page(
         "comparator": "usual",
         "threshold": 25000,
         "unit_price": 900,
-        "icd": "C43",
-        "age": 57,
-        "age_sd": 13,
-        "age_range": "18-90",
-        "female": "45%",
-        "adjust": ["utility-spread"],
+        **_MELANOMA_COHORT,
         "severity": True,
     },
     about_example="This is an invented model of a new treatment for advanced melanoma.",
     hints=_HINTS | {"age": "At the start, in years.", "cycle_length": "In years, such as 1 or 1/12. Blank if unequal."},
+)
+
+DROP_IN = Page(
+    name="drop_in",
+    title="Drop-in",
+    purpose="Tables of paid work for each state and cycle, to paste into your own Excel model. It needs no trace.",
+    analysis="workbook",
+    sections={
+        "The model": ("states", "cycle_length"),
+        "The cohort": ("icd", "age", "age_sd", "age_range", "female", "adjust"),
+        "Money": ("earnings", "on_costs", "discount"),
+    },
+    waits_for=("states",),
+    needs=needs.OF_A_DROP_IN,
+    example={"states": data.MELANOMA / "utilities.csv", "cycle_length": 0.5, **_MELANOMA_COHORT},
+    about_example="These are the states of an invented model of advanced melanoma.",
+    hints=_HINTS
+    | {
+        "states": f"Each state's EQ-5D or utility. {_FORMATS}",
+        "age": "At the start, in years.",
+        "cycle_length": "In years, such as 1/12. Otherwise 1.",
+    },
+    left_out={
+        "input",
+        "intervals",
+        *WorkbookOptions.declared().keys() - WorkbookOptions.without_arms(has_patients=False),
+    },
 )
 
 BURDEN = Page(
@@ -88,6 +124,7 @@ BURDEN = Page(
         "The people": ("input", "deaths", "by", "duration", "against"),
         "Money": ("earnings", "on_costs", "discount", "intervals"),
     },
+    needs=needs.OF_A_BURDEN,
     settings={"by": ["icd_group"], "intervals": True},
     example={"input": data.EXAMPLE_COUNTS},
     about_example="These counts are invented.",
@@ -109,9 +146,10 @@ TRIAL = Page(
         "The decision": ("threshold",),
         "Money": ("earnings", "method", "discount"),
     },
+    needs=needs.OF_A_TRIAL,
     example={"input": data.SYNTHETIC_TRIAL, "comparator": "usual", "threshold": 25000},
     about_example="This is an invented trial of a treatment for back pain.",
     hints=_HINTS | {"input": f"One row for each visit, patient or item. {_FORMATS}"},
 )
 
-PAGES = (ONE_PATIENT, PATIENTS, PRICE, BURDEN, TRIAL)
+PAGES = (ONE_PATIENT, PATIENTS, PRICE, DROP_IN, BURDEN, TRIAL)

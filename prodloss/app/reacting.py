@@ -1,6 +1,7 @@
 """How one page answers one visitor: each change of its form starts the analysis again, and then its plots.
 
 The form is a single input, numbered by the browser, so that a result is always known to belong to what is on screen.
+A download belongs to one such number too, and is cancelled when the form changes.
 """
 
 import asyncio
@@ -14,14 +15,19 @@ from shiny import Inputs, Outputs, Session, module, reactive, render
 from prodloss.analyses.caller import Caller
 from prodloss.analyses.exports import Export, export
 from prodloss.analyses.result import Result
-from prodloss.app import results
-from prodloss.app.fields import Entries
+from prodloss.app import form, results
+from prodloss.app.actions import acted_on
+from prodloss.app.entries import Entries
+from prodloss.app.fields.base import FormState
+from prodloss.app.findings import Findings
 from prodloss.app.frame import DOWNLOADS
-from prodloss.app.outcome import Outcome, outcome_of, refused
+from prodloss.app.looking import Looker
+from prodloss.app.outcome import Outcome, outcome_of, stopped
 from prodloss.app.page import Page
 from prodloss.app.visit import Visit
 from prodloss.app.worker import Worker
-from prodloss.errors import InputError
+from prodloss.errors import InputError, worded
+from prodloss.reports.formatting import capitalised
 
 _TYPING_SECONDS = 0.4
 """How long a refusal waits, so that the 4 of 45 is not refused as an age."""
@@ -31,7 +37,6 @@ class _Run(NamedTuple):
     """One run of the analysis. ``number`` is the browser's count of the form's changes."""
 
     number: Any
-    entries: Entries
     outcome: Outcome
 
 
@@ -41,17 +46,25 @@ def page_server(input: Inputs, output: Outputs, session: Session, page: Page, vi
     shown = reactive.Value[_Run]()
     drawn = reactive.Value[TagChild](None)
 
+    looker = Looker(page)
+
+    def send(number: Any, **news: Any) -> None:
+        session.send_input_message("form", {"number": number, **news})
+
+    def latest_findings() -> Findings:
+        return shown().outcome.form.findings if shown.is_set() else Findings()
+
     async def report(step: str, share: float) -> None:
         await session.send_custom_message("progress", {"page": page.name, "step": step, "share": share})
 
     @reactive.extended_task
     async def analyse(number: Any, entries: Entries) -> _Run:
-        outcome = await worker.run(partial(outcome_of, page, entries), report)
+        outcome = await worker.run(partial(outcome_of, page, entries, looker=looker), report)
         if isinstance(outcome, InputError):
-            outcome = refused(page, entries, outcome)
+            outcome = stopped(page, entries, Findings(), [outcome.message])
         if not outcome.result:
             await asyncio.sleep(_TYPING_SECONDS)
-        return _Run(number, entries, outcome)
+        return _Run(number, outcome)
 
     @reactive.extended_task
     async def draw(run: _Run, result: Result) -> tuple[Any, TagChild]:
@@ -61,35 +74,41 @@ def page_server(input: Inputs, output: Outputs, session: Session, page: Page, vi
 
         content = await worker.run(plot, report)
         if isinstance(content, InputError):
-            return run.number, refused(page, run.entries, content).answer
+            return run.number, results.card("No plots", "refused", _in_words(page, content))
         return run.number, content
 
     @reactive.extended_task
-    async def prepare(entries: Entries, result: Result, what: Export) -> dict[str, Any]:
+    async def prepare(number: Any, result: Result, what: Export) -> tuple[Any, dict[str, str]]:
         def write(caller: Caller) -> Any:
-            return export(result, what, visit.new_folder() / f"{page.name}-{what}", caller)
+            return export(result, what, visit.new_folder() / f"{page.name}-{what}".replace("_", "-"), caller)
 
         if isinstance(path := await worker.run(write, report), InputError):
-            return refused(page, entries, path).form_update
+            return number, {"refusal": _in_words(page, path)}
         visit.downloads[path.parent.name] = path
-        return {"token": path.parent.name}
+        return number, {"token": path.parent.name, "what": what}
 
     @reactive.effect
     @reactive.event(input.form)
     def _start() -> None:
-        analyse.cancel()
-        draw.cancel()
-        form = input.form()
-        analyse(form["number"], Entries(_texts(form["texts"]), page.example_files | visit.uploads))
+        """A form that asks for actions is sent back changed, and the browser then sends it to be analysed."""
+        for task in (analyse, draw, prepare):
+            task.cancel()
+        sent = input.form()
+        entries = Entries(_texts(sent["texts"]), page.example_files | visit.uploads, visit.saved)
+        if not sent.get("actions"):
+            analyse(sent["number"], entries)
+            return
+        for action in sent["actions"]:
+            entries = acted_on(page, entries, action)
+        send(sent["number"], state="changed", **_drawn_form(page, FormState(entries, page.wording, latest_findings())))
 
     @reactive.effect
     def _show() -> None:
         run = analyse.result()
         shown.set(run)
         result = run.outcome.result
-        session.send_input_message(
-            "form", {**run.outcome.form_update, "number": run.number, "state": "drawing" if result else "stopped"}
-        )
+        state = "drawing" if result else "stopped"
+        send(run.number, state=state, downloads=run.outcome.downloads, **_drawn_form(page, run.outcome.form))
         if result:
             draw(run, result)
         else:
@@ -99,17 +118,20 @@ def page_server(input: Inputs, output: Outputs, session: Session, page: Page, vi
     def _show_plots() -> None:
         number, content = draw.result()
         drawn.set(content)
-        session.send_input_message("form", {"number": number, "state": "ready"})
+        send(number, state="ready")
 
     @reactive.effect
     @reactive.event(input.download)
     def _download() -> None:
-        if (result := shown().outcome.result) and input.download() in DOWNLOADS:
-            prepare(shown().entries, result, input.download())
+        asked = input.download()
+        run = shown()
+        if run.outcome.result and asked["number"] == run.number and asked["what"] in DOWNLOADS:
+            prepare(run.number, run.outcome.result, asked["what"])
 
     @reactive.effect
     def _hand_over() -> None:
-        session.send_input_message("form", {"download": prepare.result()})
+        number, download = prepare.result()
+        send(number, download=download)
 
     @output(suspend_when_hidden=False)
     @render.ui
@@ -128,6 +150,17 @@ def page_server(input: Inputs, output: Outputs, session: Session, page: Page, vi
 
     for task in (analyse, draw, prepare):
         session.on_ended(task.cancel)
+
+
+def _drawn_form(page: Page, state: FormState) -> dict[str, str]:
+    return {
+        "inputs": form.inputs(page, state).get_html_string(),
+        "tables": form.own_tables(page, state).get_html_string(),
+    }
+
+
+def _in_words(page: Page, error: InputError) -> str:
+    return capitalised(worded(error.message, page.wording))
 
 
 def _texts(sent: Mapping[str, Any]) -> dict[str, list[str]]:

@@ -5,21 +5,18 @@ from collections.abc import Sequence
 from htmltools import Tag, TagChild, TagList, tags
 
 from prodloss.analyses.result import Result
-from prodloss.app.fields import Field, Upload
-from prodloss.errors import Wording, worded
+from prodloss.app.fields.base import Field, with_field_names
+from prodloss.app.remarks import Placed
+from prodloss.errors import Wording
+from prodloss.notes import Rank, RunSummary
 from prodloss.reports.formatting import capitalised
 from prodloss.reports.limits import assumptions_by_topic
 from prodloss.reports.page import Section
 from prodloss.reports.readable import Readable
 
 
-def pieces(message: str, wording: Wording) -> list[str]:
-    """A message in pieces, of which every second is a field's name."""
-    return worded(message.replace("\0", " "), lambda name, value: f"\0{wording(name, value)}\0").split("\0")
-
-
 def answer(result: Result, wording: Wording, about_example: str) -> TagList:
-    """What is read first: the main figures, the answer in words with its limits, and any warnings."""
+    """What is read first: the main figures, and the answer in words with its limits."""
     readable = result.readable()
     parts = TagList()
     if about_example:
@@ -30,30 +27,46 @@ def answer(result: Result, wording: Wording, about_example: str) -> TagList:
             for each in highlights
         ]
         parts.append(tags.dl(*figures, class_="highlights"))
-    limits = [tags.p(_with_field_names(limit, wording), class_="hint") for limit in readable.limits]
+    limits = [tags.p(with_field_names(limit, wording), class_="hint") for limit in readable.limits]
     if readable.answer:
         parts.append(tags.div(*map(tags.p, readable.answer), *limits, class_="card sentences"))
     else:
         parts.extend(limits)
-    for warning in result.summary.warnings:
-        text = _with_field_names(capitalised(warning), wording)
-        parts.append(tags.p(tags.strong("Warning."), " ", text, class_="warning"))
-    parts.extend(tags.p(text, class_="warning") for text in _rows_left_out(result))
+    return parts
+
+
+def on_reopening(found: RunSummary, wording: Wording) -> TagChild:
+    """What there is to say of a saved analysis, such as that another version saved it."""
+    sentences = [[" ", with_field_names(each.text, wording)] for each in found.of_rank(Rank.READING)]
+    return tags.p(tags.strong("Saved analysis."), sentences, class_="example") if sentences else None
+
+
+def warnings(result: Result, placed: Sequence[Placed], wording: Wording) -> TagList:
+    """Each warning, with a link to the field that settles it, and then any rows that were left out."""
+    parts = TagList()
+    for each in placed:
+        warning = tags.span(tags.strong("Warning."), " ", with_field_names(each.remark.message, wording))
+        parts.append(tags.p(warning, *map(link_to, each.fields[:1]), class_="warning"))
+    for text in result.details.left_out(result):
+        if text not in result.summary.warnings:
+            parts.append(tags.p(tags.span(with_field_names(capitalised(text), wording)), class_="warning"))
     return parts
 
 
 def tables(result: Result, wording: Wording) -> TagList:
-    """The results' tables, the rows with problems, and the run summary."""
+    """The results' tables, what was left out of them, and the run summary."""
     readable = result.readable()
     results = [readable, *(part for part in readable.then if part.headers)]
-    cards = TagList(_card("Results", "table", *(_table(part, "Results", wording) for part in results)))
+    cards = TagList(card("Results", "table", *(_table(part, "Results", wording) for part in results)))
+    if excluded := result.details.excluded():
+        cards.append(card("Excluded diagnoses", "excluded", _table(excluded, "Excluded diagnoses", wording)))
     if problems := result.details.problem_rows():
-        cards.append(_card("Rows with problems", "problems", _table(problems, "Rows with problems", wording)))
+        cards.append(card("Rows with problems", "problems", _table(problems, "Rows with problems", wording)))
     entries = [
-        tags.div(tags.dt(topic), *(tags.dd(_with_field_names(text, wording)) for text in sentences))
+        tags.div(tags.dt(topic), *(tags.dd(with_field_names(text, wording)) for text in sentences))
         for topic, sentences in assumptions_by_topic(result.summary).items()
     ]
-    cards.append(_card("How the input was read, and what was assumed", "assumptions", tags.dl(*entries)))
+    cards.append(card("How the input was read, and what was assumed", "assumptions", tags.dl(*entries)))
     return cards
 
 
@@ -62,42 +75,16 @@ def plots(sections: Sequence[Section]) -> TagList:
     cards = TagList()
     for section in sections:
         image = tags.img(src=section.image, alt=section.alt)
-        cards.append(_card(section.title, "plot half" if section.half else "plot", image, tags.p(section.text)))
+        cards.append(card(section.title, "plot half" if section.half else "plot", image, tags.p(section.text)))
     return cards
 
 
-def refusal(message: str, wording: Wording, fields_to_change: Sequence[Field]) -> Tag:
-    """The card that says why the input was refused, with a link to each field that can mend it."""
-    text = tags.p(tags.span(_with_field_names(message, wording)))
-    return _card("No result yet", "refused", text, tags.div(*map(_link_to, fields_to_change)))
+def link_to(field: Field) -> Tag:
+    """A button that goes to a field."""
+    return tags.button(f"Go to {field.label}", type="button", data_go_to=field.key)
 
 
-def prompt_for(field: Field) -> Tag:
-    """The card that asks for a field that the analysis needs."""
-    if isinstance(field, Upload):
-        text = tags.p("Drop it anywhere on this page, or load the example.")
-        return _card("Start with a file", "empty", text, _link_to(field))
-    return _card("No result yet", "empty", tags.p("Fill in ", tags.b(field.label), "."), _link_to(field))
-
-
-def _link_to(field: Field) -> Tag:
-    return tags.button(f"Go to {field.label}", type="button", data_go_to=field.name)
-
-
-def _with_field_names(message: str, wording: Wording) -> list[TagChild]:
-    """A message, with each option that it names as a field's name in bold."""
-    return [tags.b(piece) if k % 2 else piece for k, piece in enumerate(pieces(message, wording))]
-
-
-def _rows_left_out(result: Result) -> list[str]:
-    """The summary's count of rows, if some were left out."""
-    sections = result.summary.sections
-    if "Problems" not in sections:
-        return []
-    return [f"Rows: {text} The reasons are below." for text in sections.get("Rows", ())]
-
-
-def _card(title: str, kind: str, *content: TagChild) -> Tag:
+def card(title: str, kind: str, *content: TagChild) -> Tag:
     return tags.section(tags.h2(title), *content, class_=f"card {kind}")
 
 
@@ -111,7 +98,7 @@ def _table(readable: Readable, title: str, wording: Wording) -> TagList:
     table = tags.table(tags.thead(tags.tr(*headers)), tags.tbody(*rows))
     return TagList(
         tags.div(table, class_="scrolls", tabindex="0", role="group", aria_label=title),
-        *(tags.p(_with_field_names(text, wording)) for text in readable.notes),
+        *(tags.p(with_field_names(text, wording)) for text in readable.notes),
     )
 
 
@@ -123,7 +110,7 @@ def _row(cells: Sequence[str], words: Sequence[int], wording: Wording) -> Tag:
 
 
 def _words_cell(text: str, wording: Wording) -> Tag:
-    return tags.td(_with_field_names(text, wording), class_="words indented" if text.startswith(" ") else "words")
+    return tags.td(with_field_names(text, wording), class_="words indented" if text.startswith(" ") else "words")
 
 
 def _number_cell(text: str) -> Tag:

@@ -6,15 +6,19 @@ Shiny's uploads are not used. They have no limit, and they reach the server as a
 from collections.abc import Mapping
 from pathlib import Path
 
+from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import FileResponse, JSONResponse, PlainTextResponse, Response
 from starlette.routing import BaseRoute, Mount, Route
 from starlette.staticfiles import StaticFiles
 
-from prodloss.app.patient_fields import suggestions
+from prodloss.analyses.archive import is_archive
+from prodloss.app.entries import Entries
+from prodloss.app.fields.patients import suggestions
+from prodloss.app.reopening import page_for
 from prodloss.app.visit import TooLargeError, Visit
-from prodloss.errors import InputError
+from prodloss.errors import InputError, files_by_name
 from prodloss.reports.formatting import capitalised
 
 
@@ -30,7 +34,9 @@ def routes(visits: Mapping[str, Visit]) -> list[BaseRoute]:
         name = request.query_params.get("name", "")
         announced = int(request.headers.get("content-length", 0))
         try:
-            return PlainTextResponse(await visit_of(request).receive(name, request.stream(), announced))
+            visit = visit_of(request)
+            token = await visit.receive(name, request.stream(), announced)
+            return JSONResponse({"token": token, "page": await run_in_threadpool(_page_of_archive, visit, token)})
         except InputError as error:
             return PlainTextResponse(capitalised(str(error)), 413 if isinstance(error, TooLargeError) else 400)
         except OSError as error:
@@ -53,3 +59,12 @@ def routes(visits: Mapping[str, Visit]) -> list[BaseRoute]:
         Mount("/static", StaticFiles(directory=Path(__file__).parent / "static")),
         Mount("/session", PlainTextResponse("Not Found", 404)),
     ]
+
+
+def _page_of_archive(visit: Visit, token: str) -> str | None:
+    """If an upload is a saved analysis, unpack it, and give the name of the page that shows it."""
+    if not is_archive(visit.uploads[token]):
+        return None
+    with files_by_name():
+        page = page_for(visit.open_archive(token), Entries({}, visit.uploads))
+    return page.name

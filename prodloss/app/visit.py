@@ -32,6 +32,7 @@ class Visit:
         self._folder = PrivateFolder()
         self._received = 0
         self.uploads: dict[str, Path] = {}
+        self.saved: dict[str, SavedAnalysis] = {}
         self.downloads: dict[str, Path] = {}
 
     def new_folder(self) -> Path:
@@ -62,7 +63,7 @@ class Visit:
         return folder.name
 
     def open_archive(self, token: str) -> SavedAnalysis:
-        """Unpack an upload that is a saved analysis. Each of its inputs becomes an upload: see `token_of`."""
+        """Unpack an upload that is a saved analysis. Each of its inputs becomes an upload."""
         if token not in self.uploads:
             raise InputError("that file is no longer here. Choose it again.")
         folder = self.new_folder()
@@ -73,11 +74,8 @@ class Visit:
             raise
         self._received += sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
         self.uploads.update({_new_token(): path for path in saved.options.input_paths()})
+        self.saved[token] = saved
         return saved
-
-    def token_of(self, path: Path) -> str:
-        """The token of one of the `uploads`."""
-        return {upload: token for token, upload in self.uploads.copy().items()}[path]
 
     def end(self) -> None:
         """Remove every file. Calling it again removes any that work in progress still held open."""

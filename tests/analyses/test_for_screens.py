@@ -9,9 +9,10 @@ from prodloss.analyses.options.predict import PredictOptions
 from prodloss.analyses.options.value import ValueOptions
 from prodloss.analyses.patients import open_patients
 from prodloss.analyses.performing import compute
+from prodloss.analyses.previews import Preview, table_kind
 from prodloss.analyses.reading.tables import Tables
-from prodloss.analyses.table_columns import table_columns
 from prodloss.errors import InputError
+from prodloss.inputs.file_options import FormatOptions
 from prodloss.inputs.patients.diagnosis_search import search_diagnoses
 from prodloss.notes import RunSummary
 from prodloss.reports.prediction.plots import age_curve
@@ -68,11 +69,10 @@ def test_rows_with_problems_are_numbered_across_chunks_and_cut_short(write, smal
 
 
 def test_the_columns_of_a_refused_table_keep_their_roles(write):
-    options = PredictOptions.of({"input": write("Gender,yrs_old,Diagnosis,utility\nF,45,M54,0.5\n")})
-    assert table_columns(options) == (
-        ["Gender", "yrs_old", "Diagnosis", "utility"],
-        {"sex": "Gender", "icd10": "Diagnosis", "eq5d_index": "utility"},
-    )
+    source = write("Gender,yrs_old,Diagnosis,utility\nF,45,M54,0.5\n")
+    preview = Preview.of(source, table_kind("predict", "input", has_states=False).vocabulary, FormatOptions())
+    assert preview.first_rows == [("F", "45", "M54", "0.5")]
+    assert preview.likely_roles({}) == {"sex": "Gender", "icd10": "Diagnosis", "eq5d_index": "utility"}
 
 
 def test_the_results_file_has_the_rows_that_the_result_did_not_keep(write, tmp_path):

@@ -15,11 +15,12 @@ from prodloss import data
 from prodloss.analyses.caller import Caller
 from prodloss.analyses.options.base import options_of
 from prodloss.app import visit
-from prodloss.app.fields import Entries
+from prodloss.app.entries import Entries
+from prodloss.app.fields.tables import TABLE_FIELDS
 from prodloss.app.outcome import outcome_of
-from prodloss.app.pages import ONE_PATIENT, PAGES, PATIENTS, PRICE
+from prodloss.app.pages import DROP_IN, ONE_PATIENT, PAGES, PATIENTS, PRICE
 from prodloss.app.worker import Worker
-from prodloss.errors import InputError
+from prodloss.errors import InputError, files_by_name, worded
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 PERSON = {"measure": ["index"], "index": ["0.5"], "age": ["45"], "sex": ["F"], "icd": ["icd=M54"]}
@@ -29,20 +30,32 @@ def opening(page):
     """Enough for a page's options to be made."""
     if page is ONE_PATIENT:
         return PERSON
-    return {"input-file": list(page.example_files)[:1]}
+    return {f"{page.waits_for[0]}-file": list(page.example_files)[:1]}
 
 
 def refusal(page, files=None, **texts):
     entries = Entries(opening(page) | texts, page.example_files | (files or {}))
-    found = outcome_of(page, entries, Caller()).form_update["refusal"]
-    return found["fields"], "".join(found["pieces"])
+    with files_by_name():
+        form = outcome_of(page, entries, Caller()).form
+    ((key, (remark,)),) = form.remarks.items()
+    fields = [key, *sorted(set(form.named) - {key})]
+    return [each.partition("@")[0] for each in fields], worded(remark.message, page.wording)
 
 
 @pytest.mark.parametrize("page", PAGES[1:], ids=lambda page: page.name)
 def test_every_option_that_bears_on_the_numbers_has_one_field(page):
     stored = {name for name, each in options_of(page.analysis).declared().items() if each.about.is_stored}
-    drawn = [name for names in (*page.sections.values(), *page.more.values()) for name in names]
-    assert sorted(name for each in drawn for name in page.fields[each].covers) == sorted(stored - {"jobs", "engine"})
+    tables = {f"{name}-file": list(page.example_files)[:1] for name in (page.waits_for[0], "totals")}
+    entries = Entries(tables, page.example_files)
+    of_cards = [card.fields if card.table == page.waits_for[0] else card.guests for card in page.cards(entries)]
+    covered = [name for fields in (page.side_fields, *of_cards) for field in fields for name in field.covers]
+    assert sorted(covered) == sorted(stored - {"jobs", "engine", *page.left_out})
+    assert page is DROP_IN or not page.left_out
+
+
+def test_every_option_that_can_name_a_table_has_a_field_on_the_cards():
+    declared = (each for page in PAGES for each in page.declared.values())
+    assert {each.name for each in declared if each.about.names_a_table} == set(TABLE_FIELDS)
 
 
 @each_page
@@ -51,10 +64,19 @@ def test_no_text_in_any_control_becomes_a_file_a_cluster_or_an_output(page, tmp_
     secret = shutil.copy(data.FOLDER / "instruments/mvh-a1.json", tmp_path / "secret")
     declared = options_of(page.analysis).declared()
     controls = [control for name in declared for control in (name, f"{name}-file")]
-    for control in controls:
-        for text in (str(secret), "secret", "absent.json", f"{control}={secret}", "-", "dask"):
+    controls += [each.key for each in page.drawn_fields(Entries(opening(page), page.example_files))]
+    for control in dict.fromkeys([*controls, "carried"]):
+        for text in (
+            str(secret),
+            "secret",
+            "absent.json",
+            f"{control}={secret}",
+            "-",
+            "dask",
+            json.dumps(["model", str(secret)]),
+        ):
             with suppress(InputError):
-                options = page.options(Entries(opening(page) | {control: [text]}, page.example_files))
+                options = page.options(page.values(Entries(opening(page) | {control: [text]}, page.example_files)))
                 assert set(options.input_paths()) <= set(page.example_files.values())
                 assert options.outputs() == []
                 assert [getattr(options, name, None) for name in ("engine", "scheduler", "tariff", "value_set")] == [
@@ -67,7 +89,8 @@ def test_the_price_page_needs_no_cycle_length_for_times_or_histories(source, sta
     totals = "C0,QALYs usual,cost_new,qalys_new\n100,2,900,2.5\n110,2.1,950,2.7\n"
     tables = {"input": source, "states": states, "totals": totals}
     files = {f"{name}.csv": write(table, f"{name}.csv") for name, table in tables.items()}
-    texts = {f"{name}-file": [f"{name}.csv"] for name in tables} | {"total_of": ["C0=cost:usual"]}
+    texts = {f"{name}-file": [f"{name}.csv"] for name in tables}
+    texts |= {"total_of-column": ["C0"], "total_of-total": ["cost"], "total_of-arm": ["usual"]}
     texts |= {"icd": ["icd=M54"], "age": ["58"], "sex": ["F"], "comparator": ["usual"]}
     outcome = outcome_of(PRICE, Entries(texts, files), Caller())
     assert outcome.result.frame["cost"].to_list() == [105, 925, 820]
@@ -77,7 +100,8 @@ def test_the_price_page_needs_no_cycle_length_for_times_or_histories(source, sta
 def test_the_price_page_shows_own_evidence():
     *traces, states = PRICE.example_files
     texts = {"input-file": traces, "states-file": [states], "cycle_length": ["0.5"], "comparator": ["usual"]}
-    texts |= {"icd": ["icd=C43"], "age": ["57"], "female": ["45%"], "leave": ["new=10"], "consumption": ["15000"]}
+    texts |= {"icd": ["icd=C43"], "age": ["57"], "female": ["45%"], "consumption": ["15,000"]}
+    texts |= {"leave-amount": ["10"], "leave-arm": ["new"]}
     outcome = outcome_of(PRICE, Entries(texts, PRICE.example_files), Caller())
     shown = f"{outcome.answer}{outcome.tables}"
     for label, name in (("Leave for treatment", "leave_cost"), ("Consumption", "consumption")):
@@ -104,20 +128,20 @@ def test_the_price_page_calibrates_employment_and_takes_no_typed_path():
     texts = {"input-file": traces, "states-file": [states], "cycle_length": ["0.5"], "comparator": ["usual"]}
     texts |= {"icd": ["icd=C43"], "age": ["57"], "female": ["45%"], "working_at_start": ["40%"]}
     outcome = outcome_of(PRICE, Entries(texts | {"employment_rates": ["uk"]}, PRICE.example_files), Caller())
-    assert "with the rates and 40.0% with" in str(vars(outcome))
+    assert "with the rates and 40.0% with" in f"{outcome.answer}{outcome.tables}"
     refused = outcome_of(PRICE, Entries(texts | {"employment_rates": ["rates.csv"]}, PRICE.example_files), Caller())
     assert refused.result is None
-    assert "Choose from the list" in str(vars(refused))
+    assert "Choose from the list" in str(refused.answer)
 
 
 def test_a_typed_path_is_refused_beside_its_field(write):
     pay = write("age_band,earnings\n16+,30000\n")
     fields, message = refusal(PRICE, earnings=[str(pay)])
-    assert fields == ["earnings"]
+    assert fields[0] == "earnings"
     assert "never opens a path" in message
-    assert refusal(PRICE, value_set=[str(pay)])[0] == ["value_set"]
+    assert refusal(PRICE, value_set=[str(pay)])[0][0] == "value_set"
     uploaded = Entries(opening(PRICE) | {"earnings-file": ["token"]}, PRICE.example_files | {"token": pay})
-    assert PRICE.options(uploaded).earnings == pay
+    assert PRICE.options(PRICE.values(uploaded)).earnings == pay
 
 
 def test_an_uploaded_instrument_cannot_name_another_file(write, tmp_path):
@@ -134,7 +158,12 @@ def test_an_uploaded_instrument_cannot_name_another_file(write, tmp_path):
         (ONE_PATIENT, {"index": ["7"]}, ["state"], 'Utility "7"'),
         (ONE_PATIENT, {"icd": ["icd=bad back"]}, ["icd"], 'Diagnosis "bad back"'),
         (ONE_PATIENT, {"draws": ["many"]}, ["draws"], "Draws must be a whole number"),
-        (PATIENTS, {"role-sex": ["none"]}, ["columns", "sex"], "Columns: Sex"),
+        (
+            PATIENTS,
+            {f"columns@input@{next(iter(PATIENTS.example_files))}-sex": ["none"]},
+            ["columns", "sex"],
+            "Columns: Sex",
+        ),
     ],
 )
 def test_a_refusal_is_in_its_fields_words(page, texts, fields, words):

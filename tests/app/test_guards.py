@@ -102,7 +102,7 @@ def test_an_oversized_upload_is_refused_whatever_size_it_claims(ask, host, serve
 def test_uploads_are_private_and_go_when_the_visit_ends(ask, host, server):
     own = {"Origin": f"http://{host}"}
     with visiting(host) as files:
-        token = ask(f"{files}?name=private.csv", b"a,b", **own).text
+        token = json.loads(ask(f"{files}?name=private.csv", b"a,b", **own).text)["token"]
         (kept,) = server.folder.rglob("private.csv")
         folder = kept.parent.parent
         assert kept.read_bytes() == b"a,b"
@@ -144,8 +144,8 @@ def saved_analysis(names="in.csv", **more):
 def test_a_saved_analysis_gives_its_inputs_as_uploads_which_go_with_the_visit(visit):
     token = upload(visit, saved_analysis(unused="a,b"))
     path = visit.open_archive(token).options.input
-    assert visit.uploads.keys() == {token, visit.token_of(path)}
-    assert visit.uploads[visit.token_of(path)].read_text() == to_csv([person()])
+    assert list(visit.uploads.values()) == [visit.uploads[token], path]
+    assert path.read_text() == to_csv([person()])
     visit.end()
     assert not path.exists()
 

@@ -2,87 +2,19 @@
 
 import shutil
 import zipfile
-from contextlib import contextmanager
 
 import openpyxl
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from app_driver import at_rest, chromium
 from prodloss import data
 from prodloss.app.visit import FILE_BYTES
 from support import ROOT, by_hand, person
 
 pytestmark = pytest.mark.xdist_group("app")
-expect.set_options(timeout=120_000)
 
 MARKUP = "<img src=x onerror=alert(1)>"
-
-
-@pytest.fixture(scope="module")
-def browser(program):
-    with chromium(program("chromium", "google-chrome")) as browser:
-        yield browser
-
-
-class Visitor:
-    def __init__(self, page, folder):
-        self.page, self.folder = page, folder
-
-    @property
-    def view(self):
-        return at_rest(self.page)
-
-    @property
-    def figures(self):
-        return self.view.locator(".figure").all_inner_texts()
-
-    def field(self, name):
-        return self.view.locator(f"[data-field={name}]")
-
-    def refusal(self, name):
-        """What is said beside a field, if that can be seen."""
-        note = self.field(name).locator(".refusal")
-        return note.inner_text() if note.is_visible() else ""
-
-    def enter(self, label, text):
-        self.page.locator(".page:not([hidden])").get_by_label(label, exact=True).locator("visible=true").fill(text)
-
-    def choose(self, name, label):
-        self.view.locator(f"select[name={name}]").first.select_option(label=label)
-
-    def upload(self, name, *paths):
-        self.field(name).locator("[type=file]").set_input_files(paths)
-
-    def download(self, label):
-        with self.page.expect_download() as started:
-            self.view.get_by_role("button", name=label, exact=True).click()
-        started.value.save_as(path := self.folder / started.value.suggested_filename)
-        return path
-
-
-@pytest.fixture
-def visit(browser, server, tmp_path):
-    """Open a page. It must log nothing, open no dialog, and ask for nothing but the app."""
-
-    @contextmanager
-    def visit(name, width=1280):
-        with browser.new_context(viewport={"width": width, "height": 1024}) as context:
-            context.set_default_timeout(120_000)
-            page, events, addresses = context.new_page(), [], []
-            for event in ("console", "pageerror", "dialog"):
-                page.on(event, lambda message: events.append(str(message)))
-            for event in ("request", "websocket"):
-                page.on(event, lambda request: addresses.append(request.url.replace("ws:", "http:")))
-            page.goto(f"{server.address}#{name}")
-            yield Visitor(page, tmp_path)
-            assert str(server.folder) not in page.content()
-            assert page.evaluate("document.documentElement.scrollWidth") <= width
-        assert events == []
-        assert [address for address in addresses if not address.startswith((server.address, "data:"))] == []
-
-    return visit
 
 
 @pytest.fixture
@@ -118,7 +50,7 @@ def test_one_patient_by_keyboard_at_tablet_width(visit, check_downloads):
         keys.press("ControlOrMeta+a")
         keys.type("70")
         assert "Extrapolate" in visitor.view.locator(".refused").inner_text()
-        assert visitor.refusal("age").startswith('Age "70"')
+        assert visitor.remark("age").startswith('Age "70"')
         assert visitor.field("extrapolate").is_visible()
         assert visitor.figures == []
         keys.press("ControlOrMeta+a")
@@ -126,12 +58,12 @@ def test_one_patient_by_keyboard_at_tablet_width(visit, check_downloads):
         for key in ("Tab", "ArrowRight", "Tab", "Tab", "Tab", "ArrowRight"):  # male; extreme problems with mobility
             keys.press(key)
         assert visitor.figures[0] == percent(by_hand("31221", 30, female=0)["p_working"])
-        assert visitor.refusal("age") == ""
+        assert visitor.remark("age") == ""
         assert visitor.view.locator(".plot img").get_attribute("src") != first_plot
 
         visitor.view.get_by_role("combobox", name="Diagnosis").focus()
         keys.type("depress")
-        expect(visitor.view.get_by_role("option", name="F33")).to_be_visible()
+        expect(visitor.page.get_by_role("option", name="F33")).to_be_visible()
         keys.press("ArrowDown")
         keys.press("Enter")
         expect(visitor.page.locator("#patient-tables")).to_contain_text("Mental health disorders")
@@ -147,9 +79,9 @@ def test_patients(visit, check_downloads, run, write):
     with visit("patients") as visitor:
         assert "598 of 600 scored" in visitor.view.inner_text()
         visitor.upload("input", source)
-        assert visitor.refusal("columns").startswith("No column holds age. Name it with Columns: Age")
-        assert visitor.view.locator("[name=role-icd10] option:checked").inner_text() == "icd10"
-        visitor.choose("role-age", "years_old")
+        assert visitor.remark("columns").startswith("No column holds age. Name it with Columns: Age")
+        assert visitor.role("icd10").locator("option:checked").inner_text() == "icd10"
+        visitor.role("age").select_option(label="years_old")
         visitor.choose("by", "site")
         cells = visitor.view.locator(".problems td").all_inner_texts()
         assert cells[:3] == ["6", "icd10", MARKUP]  # the file's own row, counting its header
@@ -157,8 +89,6 @@ def test_patients(visit, check_downloads, run, write):
         mean = sum(by_hand(age=30 + k)["p_working"] for k in range(12) if k != 4) / 11
         assert visitor.figures[0] == percent(mean)
 
-        visitor.enter("Sheet", "visits")  # a remark that names the file
-        assert '"wave 1 é.csv" has no sheets' in visitor.view.inner_text()
         flags = ["predict", source, "--column", "age=years_old", "--intervals"]
         check_downloads(visitor, *flags, "--by", "site", sheet="Patients")
         pd.testing.assert_frame_equal(pd.read_csv(visitor.download("Every row")), run(*flags).table)
@@ -177,19 +107,19 @@ def test_price(visit, check_downloads, run, write, tmp_path):
         assert visitor.figures[0] == f"£{again.icer.iloc[-1]:,.0f}"
 
         visitor.upload("input", trace)
-        assert visitor.view.locator(".files span").all_inner_texts() == ["my trace.csv"]
+        assert visitor.view.locator(".files .name").all_inner_texts() == ["my trace.csv"]
         visitor.upload("states", states)
-        assert "Cycle length" in visitor.refusal("cycle_length")
+        assert "Cycle length" in visitor.remark("cycle_length")
         visitor.enter("Cycle length", "1")
-        assert "Comparator" in visitor.refusal("comparator")
+        assert "Comparator" in visitor.remark("comparator")
         visitor.choose("comparator", "usual")
         visitor.choose("method", "Friction")
-        assert "Friction period" in visitor.refusal("friction_days")
-        visitor.view.get_by_role("button", name="Go to Friction period").click()
+        assert "Friction period" in visitor.remark("friction_days")
+        visitor.press("Go to Friction period")
         visitor.page.keyboard.type("90")
         typed = {"Threshold": "20000", "Incremental cost": "1500", "Units": "8", "Draws": "200", "Earnings": "30000"}
         for label, text in typed.items():
-            visitor.enter(label, text)
+            visitor.enter(f"{label}: Amount" if label in ("Incremental cost", "Units") else label, text)
 
         flags = [part for label, text in typed.items() for part in (f"--{label.lower().replace(' ', '-')}", text)]
         flags += ["--cycle-length", "1", "--comparator", "usual", "--method", "friction", "--friction-days", "90"]
@@ -198,7 +128,8 @@ def test_price(visit, check_downloads, run, write, tmp_path):
         assert f"{MARKUP} against usual" in visitor.view.inner_text()
         assert visitor.view.locator(".plot img").count() >= 2
 
-        visitor.view.get_by_role("button", name="Load the example").click()
+        visitor.press("Load the example")
+        assert visitor.asked.pop() == "Your work on the Price page is not saved. Discard it?"
         assert visitor.figures[2:] == ["£1,063.66", "£545.60"]
 
 
@@ -207,7 +138,7 @@ def test_burden(visit, check_downloads, write):
     with visit("burden", width=768) as visitor:
         assert "these 13,265 people" in visitor.view.inner_text()
         visitor.upload("input", source)
-        assert "Share of women" in visitor.refusal("columns")
+        assert "Share of women" in visitor.remark("columns")
         visitor.enter("Share of women", "60%")
         visitor.enter("Duration", "6/52")
         flags = ["--female", "60%", "--duration", "6/52", "--intervals"]
@@ -223,7 +154,7 @@ def test_trial(visit, check_downloads, write):
     with visit("trial") as visitor:
         assert "new against usual" in visitor.view.inner_text()
         visitor.upload("input", source)
-        assert '"physio"' in visitor.refusal("comparator")
+        assert '"physio"' in visitor.remark("comparator")
         visitor.view.get_by_text("More options").click()
         visitor.enter("Draws", "200")
         visitor.choose("comparator", "physio")
@@ -241,10 +172,10 @@ def test_two_visitors_never_see_each_others_data(visit, write, server):
         assert list(pd.read_csv(first.download("Every row")).age) == [30]
         assert ("only_60" in first.page.content(), "only_30" in second.page.content()) == (False, False)
 
-        token = first.field("input").locator(".files input").input_value()
-        second.field("input").locator(".files input").evaluate("(input, token) => input.value = token", token)
+        token = first.field("input").locator(".files [type=hidden]").input_value()
+        second.field("input").locator(".files [type=hidden]").evaluate("(input, token) => input.value = token", token)
         second.choose("eq5d", "3L")
-        assert "not one of this visit's" in second.refusal("input")
+        assert "not one of this visit's" in second.remark("input")
         assert second.figures == []
 
 
@@ -253,8 +184,8 @@ def test_a_file_that_is_too_large_or_no_table_is_refused_beside_its_field(visit,
         file.truncate(FILE_BYTES + 1)
     with visit("patients") as visitor:
         visitor.upload("input", large)
-        assert "up to 200 MiB" in visitor.refusal("input")
+        assert "up to 200 MiB" in visitor.remark("input")
         visitor.upload("input", write(b"%PDF-1.7", "paper.pdf"))
-        assert visitor.refusal("input").startswith('"paper.pdf" is a PDF')
+        assert visitor.remark("input").startswith('"paper.pdf" is a PDF')
         visitor.view.get_by_role("button", name="Remove paper.pdf").click()
         assert "Start with a file" in visitor.view.inner_text()

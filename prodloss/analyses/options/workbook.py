@@ -35,6 +35,16 @@ class WorkbookOptions(ValuationOptions, ItemOption):
             raise InputError(f"several inputs are a model's arms, which need {option('comparator', 'ARM')}.")
         return self.input[0] if self.input else None
 
+    @staticmethod
+    def without_arms(has_patients: bool) -> set[str]:
+        """The options of a valuation that still mean something where there are no arms to value."""
+        for_all = (PatientOptions, SelectionOptions, ModelOptions, CalibrationOptions, IntervalOptions, PayOptions)
+        usable = {"input", "discount", "discount_at", "unit"}.union(*(group.declared() for group in for_all))
+        if not has_patients:
+            usable |= {"states", "dead", "cycle_length", *CohortOptions.declared()}
+            usable |= {"presenteeism_share", "consumption", "short_absence"}  # each bears on a table of the Drop-in
+        return usable
+
     def check(self) -> None:
         super().check()
         if self.intervals or self.save_draws:
@@ -50,12 +60,7 @@ class WorkbookOptions(ValuationOptions, ItemOption):
                 f"{option('values_only')} writes the tables for a model's own states. Give {option('states', 'FILE')} "
                 f"without an input, or give the model's arms with {option('comparator', 'ARM')}."
             )
-        for_all = (PatientOptions, SelectionOptions, ModelOptions, CalibrationOptions, IntervalOptions, PayOptions)
-        usable = {"input", "discount", "discount_at", "unit"}.union(*(group.declared() for group in for_all))
-        if not self.input:
-            usable |= {"states", "dead", "cycle_length", *CohortOptions.declared()}
-            usable |= {"presenteeism_share", "consumption", "short_absence"}  # each bears on a table of the Drop-in
-        if given := self.changed(ValuationOptions, besides=usable):
+        if given := self.changed(ValuationOptions, besides=self.without_arms(has_patients=bool(self.input))):
             raise InputError(
                 f"{option(given[0])} is for a valuation, which needs {option('input')} and "
                 f"{option('comparator', 'ARM')}."

@@ -2,12 +2,13 @@
 
 import { Page } from "./page.js";
 
-const pages = new Map([...document.querySelectorAll(".page")].map((each) => [each.dataset.page, new Page(each)]));
-const pageOf = (element) => pages.get(element.closest(".page").dataset.page);
+const pages = new Map();
+for (const form of document.querySelectorAll(".page")) pages.set(form.dataset.page, new Page(form, pages));
+const pageOf = (form) => pages.get(form.dataset.page);
 
 class FormBinding extends Shiny.InputBinding {
   find(scope) {
-    return $(scope).find(".page > form");
+    return $(scope).find(".page");
   }
   getValue(form) {
     return pageOf(form).value();
@@ -28,7 +29,7 @@ Shiny.addCustomMessageHandler("progress", (news) => pages.get(news.page).showPro
 function openPage() {
   const wanted = pages.get(location.hash.slice(1)) ?? pages.values().next().value;
   for (const page of pages.values()) {
-    page.section.hidden = page !== wanted;
+    page.form.hidden = page !== wanted;
     const link = document.querySelector(`nav a[href="#${page.name}"]`);
     link.ariaCurrent = page === wanted ? "page" : null;
     if (page === wanted) document.title = `${link.textContent} · prodloss`;
@@ -38,6 +39,12 @@ function openPage() {
 
 addEventListener("hashchange", openPage);
 openPage();
+
+// Closing or reloading the tab ends the visit, and its files go with it.
+addEventListener("beforeunload", (event) => {
+  const isLive = !document.querySelector("main").inert;
+  if (isLive && [...pages.values()].some((page) => page.hasUnsavedWork)) event.preventDefault();
+});
 
 $(document).on("shiny:disconnected", () => {
   document.getElementById("ended").hidden = false;

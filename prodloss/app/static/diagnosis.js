@@ -18,10 +18,11 @@ export function searchDiagnoses(page) {
   }
 
   function choose(search, text, value) {
+    const isChanged = "typed" in search.box.dataset || search.chosen.value !== value;
     search.box.value = text;
     delete search.box.dataset.typed;
     show(search, []);
-    if (search.chosen.value === value) return;
+    if (!isChanged) return;
     search.chosen.value = value;
     page.changed();
   }
@@ -42,6 +43,7 @@ export function searchDiagnoses(page) {
 
   on("input", (search) => {
     search.box.dataset.typed = "";
+    page.hold();
     if (search.box.value) asking = ask(search);
     else show(search, []);
   });

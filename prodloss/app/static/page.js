@@ -1,27 +1,29 @@
-// One page: send its form when that changes, and show what the server says of it.
-// Whatever comes from the server or from a file goes into the document as text, never as HTML.
+// One page: send its form when that changes, and show what the server makes of it.
+// The server draws the form and the results, and escapes whatever came from a file. Nothing here writes HTML.
 
 import { searchDiagnoses } from "./diagnosis.js";
-import { showChoices, showRefusal, writeMessage } from "./fields.js";
+import { redraw, remark } from "./redraw.js";
 import { filesAddress, takeUploads } from "./uploads.js";
 
 export class Page {
   send = () => {};
-  #number = 0;
+  #number = 0; // of the form's changes. News of any earlier one is dropped.
+  #actions = []; // that the server has yet to carry out
+  #isSaved = false;
   #timer;
 
-  constructor(section) {
-    this.section = section;
-    this.name = section.dataset.page;
-    this.form = section.querySelector("form");
-    this.downloads = section.querySelector(".downloads");
-    this.opening = this.form.cloneNode(true);
+  constructor(form, pages) {
+    this.form = form;
+    this.pages = pages;
+    this.name = form.dataset.page;
+    this.downloads = form.querySelector(".downloads");
 
-    this.form.addEventListener("submit", (event) => event.preventDefault());
-    this.form.addEventListener("input", ({ target }) => {
-      if (target.name) this.changed(target.type === "text" ? Number(this.form.dataset.pause) : 0);
+    form.addEventListener("submit", (event) => event.preventDefault());
+    form.addEventListener("input", ({ target }) => {
+      if (!target.name || target.role === "combobox") return;
+      this.changed(target.type === "text" ? Number(form.dataset.pause) : 0);
     });
-    section.addEventListener("click", ({ target }) => this.#press(target.closest("button")));
+    form.addEventListener("click", ({ target }) => this.#press(target.closest("button")));
     searchDiagnoses(this);
     takeUploads(this);
   }
@@ -31,96 +33,126 @@ export class Page {
     if (!this.#number) this.changed();
   }
 
+  get hasUnsavedWork() {
+    return !this.#isSaved && "holdsWork" in this.form.querySelector(".inputs").dataset;
+  }
+
+  mayDiscard() {
+    const title = this.form.ariaLabel;
+    return !this.hasUnsavedWork || confirm(`Your work on the ${title} page is not saved. Discard it?`);
+  }
+
   value() {
     if (!this.#number) return null;
     const texts = {};
     for (const [name, text] of new FormData(this.form)) (texts[name] ??= []).push(text);
-    return { number: this.#number, texts };
+    return { number: this.#number, texts, actions: [...this.#actions] };
   }
 
   changed(pause = 0) {
-    this.#number += 1;
-    this.#setState("busy");
-    this.showProgress("Working");
-    clearTimeout(this.#timer);
-    this.#timer = setTimeout(() => this.send(), pause);
+    this.#isSaved = false;
+    this.#run(pause);
+  }
+
+  // Ask the server to change the form. A saved analysis that is only opened has nothing to lose.
+  act(action) {
+    this.#actions.push(action);
+    this.#isSaved = action.kind === "open";
+    this.#run();
+  }
+
+  // Dim the result, which is no longer that of the form, but run nothing yet.
+  hold() {
+    this.#outdate("held");
   }
 
   receive(news) {
-    if (news.download) return this.#handOver(news.download);
     if (news.number !== this.#number) return;
+    if (news.download) return this.#handOver(news.download);
+    if (news.inputs) {
+      redraw(this.form.querySelector(".inputs"), news.inputs);
+      redraw(this.form.querySelector(".own-tables"), news.tables);
+    }
+    if (news.state === "changed") {
+      this.#actions = [];
+      return this.#run();
+    }
     this.#setState(news.state);
-    if (news.state === "ready") return;
-    showChoices(this.form, news);
-    this.#showRefusal(news.refusal, false);
+    if (!news.downloads) return;
     for (const button of this.downloads.querySelectorAll("button")) {
-      button.hidden = !news.downloads?.includes(button.value);
+      button.hidden = !news.downloads.includes(button.value);
     }
   }
 
   showProgress(step, share) {
-    const bar = this.section.querySelector("progress");
+    const bar = this.form.querySelector("progress");
     if (bar.previousElementSibling.textContent !== step) bar.previousElementSibling.textContent = step;
     if (share > 0 && share < 1) bar.value = share;
     else bar.removeAttribute("value");
   }
 
-  // Nothing of the example may linger in an analysis of the user's own files, unless they have changed it themselves.
-  clearExample() {
-    if (!("example" in this.form.dataset)) return;
-    delete this.form.dataset.example;
-    for (const field of this.form.querySelectorAll(".field[data-example]")) {
-      const first = this.opening.querySelector(`[data-field="${field.dataset.field}"]`);
-      const atFirst = [...first.querySelectorAll("input, select")].map((control) => control.value);
-      for (const control of field.querySelectorAll("input, select")) {
-        if (control.type === "checkbox") control.checked &&= !control.defaultChecked;
-        else if (atFirst.includes(control.value)) control.value = "";
-      }
-      for (const token of field.querySelectorAll(".files input")) if (!token.value) token.closest("li").remove();
-    }
+  #run(pause = 0) {
+    this.#outdate("busy");
+    this.showProgress("Working");
+    this.#timer = setTimeout(() => this.send(), pause);
+  }
+
+  #outdate(state) {
+    this.#number += 1;
+    this.#setState(state);
+    clearTimeout(this.#timer);
+    if (!this.form.classList.contains("writing")) return;
+    this.form.classList.remove("writing");
+    this.#sayOfDownload("The download was cancelled, since an input changed. Ask for it again.");
   }
 
   #press(button) {
     if (!button) return;
-    if (button.matches(".clear-example")) {
-      this.clearExample();
-      this.form.querySelector(".load-example").focus();
-      this.changed();
-    } else if (button.matches(".load-example")) {
-      this.form.replaceChildren(...this.opening.cloneNode(true).childNodes);
-      this.form.dataset.example = "";
-      this.form.querySelector(".clear-example").focus();
+    if (button.dataset.action) {
+      if (!("discards" in button.dataset) || this.mayDiscard()) this.act(JSON.parse(button.dataset.action));
+    } else if (button.matches(".remove")) {
+      button.closest(".row").remove();
       this.changed();
     } else if (button.matches(".skip")) {
-      this.section.querySelector("h1").focus();
+      this.form.querySelector("h1").focus();
     } else if (button.dataset.goTo) {
-      const field = this.form.querySelector(`[data-field="${button.dataset.goTo}"]`);
-      field.closest("details")?.setAttribute("open", "");
-      const controls = field.querySelectorAll("input:not([type=radio]), input:checked, select");
-      const shown = [...controls].filter((control) => control.offsetParent);
-      (shown.find((control) => control.closest(".wanted")) ?? shown[0]).focus({ preventScroll: true });
-      field.scrollIntoView({ block: "center" });
-    } else if (this.downloads.contains(button) && this.section.dataset.state !== "busy") {
-      if (this.section.classList.contains("writing")) return;
-      this.section.classList.add("writing");
-      this.showProgress("Writing");
-      Shiny.setInputValue(`${this.name}-download`, button.value, { priority: "event" });
+      goTo(this.form.querySelector(`[data-field="${CSS.escape(button.dataset.goTo)}"]`));
+    } else if (this.downloads.contains(button)) {
+      this.#askFor(button.value);
     }
   }
 
-  #handOver({ token, refusal }) {
-    this.section.classList.remove("writing");
-    if (this.section.dataset.state !== "stopped") this.#showRefusal(refusal, true);
+  #askFor(what) {
+    if (this.form.classList.contains("writing")) return;
+    this.#sayOfDownload("");
+    this.form.classList.add("writing");
+    this.showProgress("Writing");
+    Shiny.setInputValue(`${this.name}-download`, { what, number: this.#number }, { priority: "event" });
+  }
+
+  #handOver({ token, what, refusal }) {
+    this.form.classList.remove("writing");
+    this.#sayOfDownload(refusal);
+    if (what === "archive") this.#isSaved = true;
     if (token) Object.assign(document.createElement("a"), { href: `${filesAddress()}/${token}`, download: "" }).click();
   }
 
-  #showRefusal(refusal, ofDownload) {
-    showRefusal(this.form, refusal);
-    writeMessage(this.downloads.querySelector(".refusal"), (ofDownload && refusal?.pieces) || []);
+  #sayOfDownload(text) {
+    remark(this.downloads.querySelector(".remarks"), text);
   }
 
   #setState(state) {
-    this.section.dataset.state = state;
-    this.section.querySelector(".outputs").ariaBusy = String(state === "busy");
+    const isOutdated = state === "busy" || state === "held";
+    this.form.dataset.state = state;
+    this.form.querySelector("[aria-live]").ariaBusy = String(isOutdated);
+    for (const button of this.downloads.querySelectorAll("button")) button.disabled = isOutdated;
   }
+}
+
+function goTo(field) {
+  for (let fold = field.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
+  const controls = field.querySelectorAll("input:not([type=radio], [readonly]), input:checked, select, button");
+  const shown = [...controls].filter((control) => control.offsetParent);
+  (shown.find((control) => control.closest(".wanted")) ?? shown[0])?.focus({ preventScroll: true });
+  field.scrollIntoView({ block: "center" });
 }

@@ -1,6 +1,6 @@
-// Send the files that are chosen or dropped, and list each with the token that the server gives it.
+// Send the files that are chosen, dropped or pasted. The server gives each a token, by which the form then names it.
 
-import { markField } from "./fields.js";
+import { remark } from "./redraw.js";
 
 export const filesAddress = () => `visits/${Shiny.shinyapp.config.sessionId}/files`;
 
@@ -10,58 +10,80 @@ for (const name of ["dragover", "drop"]) {
 }
 
 export function takeUploads(page) {
-  const { form, section } = page;
+  const { form } = page;
   const light = (zone) => form.querySelectorAll(".uploads").forEach((each) => each.classList.toggle("over", each === zone));
 
   form.addEventListener("change", ({ target: picker }) => {
     if (picker.type !== "file") return;
-    upload(page, picker.closest(".uploads"), [...picker.files]);
+    upload(page, picker.closest(".field, .starts"), [...picker.files], picker.dataset.replaces);
     picker.value = "";
   });
-  section.addEventListener("dragover", (event) => light(zoneFor(event)));
-  section.addEventListener("dragleave", () => light(null));
-  section.addEventListener("drop", (event) => {
+  form.addEventListener("dragover", (event) => light(zoneFor(event)));
+  form.addEventListener("dragleave", () => light(null));
+  form.addEventListener("drop", (event) => {
     light(null);
-    if (zoneFor(event)) upload(page, zoneFor(event), [...event.dataTransfer.files]);
+    upload(page, zoneFor(event)?.closest(".field") ?? form.querySelector(".starts"), [...event.dataTransfer.files]);
   });
-  form.addEventListener("click", (event) => {
-    const chip = event.target.closest(".files button")?.closest("li");
-    if (!chip) return;
-    chip.closest(".uploads").querySelector("[type=file]").focus();
-    chip.remove();
-    page.changed();
+  form.addEventListener("click", async ({ target }) => {
+    if (!target.matches(".paste")) return;
+    const field = target.closest(".field");
+    upload(page, field, await pasted(field));
   });
 
-  // The field under the pointer, or else the page's main input.
+  // The field under the pointer, or else the page's first table.
   function zoneFor(event) {
-    return event.target.closest(".field")?.querySelector(".uploads") ?? form.querySelector("[data-field=input] .uploads");
+    const first = form.querySelector(".uploads:not(.more .uploads)");
+    return event.target.closest(".field")?.querySelector(".uploads") ?? first;
   }
 }
 
-async function upload(page, zone, files) {
-  const [field, several] = [zone.closest(".field"), zone.querySelector("[type=file]").multiple];
+// The cells that the user pastes, as a list of one file, or of none.
+function pasted(field) {
+  const dialog = document.getElementById("paste");
+  const { cells, title } = dialog.querySelector("form").elements;
+  const count = field.querySelector(".drop [multiple]") ? field.querySelectorAll(".files li").length : 0;
+  cells.value = "";
+  title.value = `Pasted ${field.querySelector(".label").textContent.toLowerCase()}${count ? ` ${count + 1}` : ""}`;
+  dialog.returnValue = "";
+  dialog.onsubmit = ({ submitter }) => dialog.close(submitter.value); // Shiny stops a form from doing that itself
+  dialog.showModal();
+  return new Promise((resolve) => {
+    dialog.onclose = () => resolve(dialog.returnValue === "use" ? [new File([cells.value], `${title.value}.tsv`)] : []);
+  });
+}
+
+// The place is a field, or the buttons that start again. A saved analysis opens on its own page, wherever it is put.
+async function upload(page, place, files, replaces) {
+  const say = (text) => remark(place.querySelector(".remarks"), text);
   const { fileBytes, fileLimit } = document.body.dataset;
   if (!files.length) return;
-  if (files.length > 1 && !several) return markField(field, ["This takes one file. Drop it alone."]);
+  if (files.length > 1 && !place.querySelector("[multiple]")) return say("This takes one file. Drop it alone.");
   const large = files.find((file) => file.size > Number(fileBytes));
-  if (large) return markField(field, [`"${large.name}" is too large. ${fileLimit}`]);
+  if (large) return say(`"${large.name}" is too large. ${fileLimit}`);
 
-  page.section.classList.add("uploading");
+  page.form.classList.add("uploading");
   try {
-    const tokens = [];
-    for (const file of files) tokens.push(await send(file, (share) => page.showProgress("Opening", share)));
-    if ("example" in field.dataset) page.clearExample();
-    const list = zone.querySelector(".files");
-    for (const chip of [...list.children]) {
-      if (!several || files.some(({ name }) => name === chip.querySelector("span").textContent)) chip.remove();
+    const kept = [];
+    for (const file of files) kept.push(await send(file, (share) => page.showProgress("Opening", share)));
+    const saved = kept.find((each) => each.page);
+    if (saved) {
+      reopen(page.pages.get(saved.page), saved.token);
+    } else if (place.dataset.field) {
+      page.act({ kind: "upload", field: place.dataset.field, tokens: kept.map((each) => each.token), replaces });
+    } else {
+      say(`"${files[0].name}" is not a saved analysis. Choose the zip file that "Save the analysis" gave.`);
     }
-    files.forEach((file, k) => list.append(chipFor(zone, file.name, tokens[k])));
-    page.changed();
   } catch (error) {
-    markField(field, [error.message]);
+    say(error.message);
   } finally {
-    page.section.classList.remove("uploading");
+    page.form.classList.remove("uploading");
   }
+}
+
+function reopen(page, token) {
+  if (!page.mayDiscard()) return;
+  page.act({ kind: "open", token });
+  location.hash = page.name;
 }
 
 function send(file, onProgress) {
@@ -69,16 +91,11 @@ function send(file, onProgress) {
     const request = new XMLHttpRequest();
     request.open("POST", `${filesAddress()}?${new URLSearchParams({ name: file.name })}`);
     request.upload.onprogress = (event) => onProgress(event.loaded / event.total);
-    request.onload = () => (request.status === 200 ? resolve(request.responseText) : reject(Error(request.responseText)));
+    request.onload = () => {
+      if (request.status === 200) resolve(JSON.parse(request.responseText));
+      else reject(Error(request.responseText));
+    };
     request.onerror = () => reject(Error(`"${file.name}" could not be read. If it is a folder, choose a file in it.`));
     request.send(file);
   });
-}
-
-function chipFor(zone, name, token) {
-  const chip = zone.querySelector("template").content.querySelector("li").cloneNode(true);
-  chip.querySelector("input").value = token;
-  chip.querySelector("span").textContent = name;
-  chip.querySelector("button").ariaLabel = `Remove ${name}`;
-  return chip;
 }

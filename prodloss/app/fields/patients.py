@@ -6,14 +6,15 @@ from typing import Any
 from htmltools import Tag, TagChild, tags
 
 from prodloss.analyses.options.base import Declared
-from prodloss.app.fields import Choice, Entries, Field, in_plain_words
+from prodloss.app.entries import Entries, Texts, TokenOf
+from prodloss.app.fields.base import Choice, Field, FormState, hidden, in_plain_words, in_words, text_box
 from prodloss.chain.names import DIMENSIONS
 from prodloss.inputs.patients.diagnosis_search import search_diagnoses
 
 _LEVELS = {"3L": ("None", "Some", "Extreme"), "5L": ("None", "Slight", "Moderate", "Severe", "Extreme")}
 
 
-def _segments(name: str, choices: Sequence[Choice], chosen: str) -> Tag:
+def _segments(name: str, choices: Sequence[Choice], chosen: str | None) -> Tag:
     """Radio buttons in one row."""
     buttons = (
         tags.label(tags.input(type="radio", name=name, value=value, checked=value == chosen), tags.span(text))
@@ -37,25 +38,40 @@ class Health(Field):
             return {"index": entries.one("index")}
         return {"eq5d": version, "state": "".join(entries.one(f"{version}-{name}") or "" for name in DIMENSIONS)}
 
-    def control(self, start: Mapping[str, Any]) -> TagChild:
-        def dimension(version: str, name: str, level: str) -> Tag:
+    def texts_for(self, values: Mapping[str, Any], token_of: TokenOf) -> Texts:
+        """The measures that are not in use start from the same levels, or from none of the problems."""
+        state = values.get("state")
+        levels = str(state or "11111")
+        texts = {"measure": [str(values.get("eq5d") or "3L").upper() if state else "index"]}
+        texts["index"] = [str(values.get("index", ""))]
+        for version, names in _LEVELS.items():
+            for name, level in zip(DIMENSIONS, levels, strict=False):
+                texts[f"{version}-{name}"] = [min(level, str(len(names)))]
+        return texts
+
+    def control(self, state: FormState) -> TagChild:
+        entries = state.entries
+
+        def dimension(version: str, name: str) -> Tag:
             levels = [(str(k), text) for k, text in enumerate(_LEVELS[version], 1)]
             legend = in_plain_words(name) if name in DIMENSIONS[3:] else f"Problems with {in_plain_words(name).lower()}"
-            return tags.fieldset(tags.legend(legend), _segments(f"{version}-{name}", levels, level))
+            control = f"{version}-{name}"
+            return tags.fieldset(tags.legend(legend), _segments(control, levels, entries.one(control)))
 
         def questionnaire(version: str) -> Tag:
-            questions = [
-                dimension(version, name, level) for name, level in zip(DIMENSIONS, start["state"], strict=True)
-            ]
-            return tags.div(*questions, data_measure=version)
+            return tags.div(*(dimension(version, name) for name in DIMENSIONS), data_measure=version)
 
         measures = [*((version, f"EQ-5D-{version}") for version in _LEVELS), ("index", "Utility")]
-        utility = tags.input(self._described, name="index", value=start["index"], spellcheck="false")
+        utility = text_box(next(iter(entries.texts.get("index", ())), ""), self._described(state), name="index")
         return [
-            _segments("measure", measures, "3L"),
+            _segments("measure", measures, entries.one("measure")),
             *map(questionnaire, _LEVELS),
             tags.div(tags.label("Utility, where 1 is full health", utility), data_measure="index"),
         ]
+
+    def setting(self, entries: Entries) -> str:
+        values = self.read(entries)
+        return f"EQ-5D-{values['eq5d']} {values['state']}" if "state" in values else f"Utility {values['index']}"
 
     def words(self, name: str, value: str | None) -> str:
         if name == "eq5d" and value in _LEVELS:
@@ -69,8 +85,8 @@ class Sex(Field):
     is_group = True
     is_short = True
 
-    def control(self, start: Mapping[str, Any]) -> TagChild:
-        return _segments(self.name, [(sex, in_plain_words(sex)) for sex in "FM"], start[self.name])
+    def control(self, state: FormState) -> TagChild:
+        return _segments(self.key, in_words("FM"), state.entries.one(self.key))
 
 
 def suggestions(text: str) -> list[dict[str, str]]:
@@ -90,23 +106,37 @@ class Diagnosis(Field):
         name, _, value = (entries.one(self.name) or "").partition("=")
         return {name: value.strip() or None} if name in self.covers else {}
 
-    def control(self, start: Mapping[str, Any]) -> TagChild:
-        chosen = suggestions(start[self.name])[0] if self.name in start else {"title": "", "chosen": ""}
+    def texts_for(self, values: Mapping[str, Any], token_of: TokenOf) -> Texts:
+        name = next((name for name in self.covers if values.get(name) is not None), None)
+        if name is None:
+            return {}
+        chosen = f"{name}={values[name]}"
+        text = f"group {values[name]}" if name == "icd_group" else str(values[name])
+        title = next((each["title"] for each in suggestions(text) if each["chosen"] == chosen), text)
+        return {self.key: [chosen], f"{self.key}-title": [title]}
+
+    def control(self, state: FormState) -> TagChild:
         return tags.div(
-            tags.input(
-                self._described,
+            text_box(
+                self._title(state.entries),
+                self._described(state),
                 id=self.id,
-                value=chosen["title"],
+                name=f"{self.key}-title",
                 role="combobox",
                 aria_autocomplete="list",
                 aria_expanded="false",
                 aria_controls=f"{self.id}-list",
-                spellcheck="false",
             ),
-            tags.input(type="hidden", name=self.name, value=chosen["chosen"]),
+            hidden({self.key: [self._typed(state.entries)]}),
             tags.ul(id=f"{self.id}-list", role="listbox", aria_label="Diagnoses", tabindex="-1", hidden=True),
             class_="search",
         )
+
+    def setting(self, entries: Entries) -> str:
+        return self._title(entries)
+
+    def _title(self, entries: Entries) -> str:
+        return entries.one(f"{self.key}-title") or (entries.one(self.key) or "").partition("=")[2]
 
     def words(self, name: str, value: str | None) -> str:
         return "Diagnosis: All diagnoses" if value == "all" else self.label

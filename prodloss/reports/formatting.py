@@ -1,5 +1,6 @@
 """Numbers, intervals, names and lists as they stand in a sentence or a table."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -39,8 +40,8 @@ class Estimate(NamedTuple):
     >>> gain = Estimate.of({"gain": 1234.4, "gain_lower": -20.2, "gain_upper": 2500.0}, "gain")
     >>> gain.text(number), gain.interval(number)
     ('1,234 (-20 to 2,500)', '-20 to 2,500')
-    >>> Estimate(1234.4).text(number), Estimate(None).text(number)
-    ('1,234', '')
+    >>> Estimate(1234.4).text(number), Estimate(5, 5, 5).text(number), Estimate(None).text(number)
+    ('1,234', '5', '')
     """
 
     point: float | None
@@ -52,6 +53,11 @@ class Estimate(NamedTuple):
         """The column ``name`` of a row, with its columns of bounds if the row has them."""
         lower, upper = bound_names(name)
         return cls(row.get(name), row.get(lower), row.get(upper))
+
+    @property
+    def has_interval(self) -> bool:
+        """Whether it has bounds that differ. Equal ones would pass off what was taken as exact for what is certain."""
+        return self.lower is not None and self.upper is not None and not math.isclose(self.lower, self.upper)
 
     def interval(self, formatter: Formatter, to: str = " to ") -> str:
         """The two bounds joined by ``to``, or no text if there is no interval."""
@@ -66,8 +72,8 @@ class Estimate(NamedTuple):
         """
         if self.point is None:
             return ""
-        if interval := self.interval(for_bounds or formatter, to):
-            return f"{formatter(self.point)}{gap}({interval})"
+        if self.has_interval:
+            return f"{formatter(self.point)}{gap}({self.interval(for_bounds or formatter, to)})"
         return formatter(self.point)
 
     def highlight(
@@ -75,8 +81,8 @@ class Estimate(NamedTuple):
     ) -> Highlight:
         """The point estimate as a figure. Under it stands its interval, or else its ``unit``."""
         value = "" if self.point is None else formatter(self.point)
-        if interval := self.interval(for_bounds or formatter):
-            return Highlight(label, value, f"{percent(level, 6)} interval: {interval}")
+        if self.has_interval:
+            return Highlight(label, value, f"{percent(level, 6)} interval: {self.interval(for_bounds or formatter)}")
         return Highlight(label, value, unit)
 
 

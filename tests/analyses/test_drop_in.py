@@ -66,6 +66,7 @@ def test_a_valuation_gives_the_values_for_its_own_cycles(states, write, tmp_path
     result = valued(input=write(trace("cycle", range(4))), states=states, cycle_length=2)
     book = Saved(export(result, "drop_in_values", tmp_path / "values", Caller()))
     assert (book.sheets, book.formulas()) == (["Drop-in"], "")
+    assert ["Cycle length", 2, "years"] in [row[:3] for row in book.rows("Drop-in")]
     assert len(book["dropin_production"]) == 3
     assert book["dropin_production"][0] == pytest.approx(FIRST_CYCLE)
 

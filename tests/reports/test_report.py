@@ -165,6 +165,17 @@ def test_the_report_on_a_trial_says_once_and_at_its_top_who_was_left_out(reporte
     assert [row[:2] for row in page.result.details.excluded().rows] == [["W19", "5"]]
 
 
+def test_what_was_taken_as_exact_is_shown_with_no_interval(reported):
+    observed = {"states": ROOT / "examples/states_observed.csv", "method": "observed", "intervals": True, "draws": 40}
+    table, page = reported("value", TRACE, **PRICED, **observed)
+    arms = {row[0]: row[1:] for row in page.tables["Each arm"]}
+    assert arms["Productivity gain"] == ["", f"{table.productivity_gain.iloc[2]:,.0f}"]
+    assert "(" in arms["Absence cost"][1]
+    assert not re.search(r"[(:] ?(\S+) to \1[)<]", page.html)
+    assert "The band" not in page.text
+    assert "interval" not in page.plots["What moves the price"]
+
+
 def test_a_valuation_shows_its_inputs_and_fills_in_its_methods(examples):
     table, page = examples["value"]
     assert f"£{table.productivity_gain.iloc[2]:,.0f} more than in the “usual” arm" in page.opening

@@ -47,8 +47,11 @@ def _headline(view: BurdenView) -> list[str]:
     if not view.losses.settings.currency:
         opening = opening.removesuffix(".") + ", in the currency of the earnings."
     interval = view.interval(view.burden.total, "production_lost")
-    coverage = f"The {percent(view.level)} interval is {interval}. It covers the equations' coefficients only."
-    return [opening, coverage, *details]
+    coverage = (
+        f"The {percent(view.level)} interval for the lost production is {interval}. It covers the equations' "
+        "coefficients only."
+    )
+    return [opening, *details, coverage]
 
 
 def _methods(view: BurdenView) -> str:

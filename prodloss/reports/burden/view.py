@@ -195,11 +195,12 @@ class BurdenView(ABC):
     def table(self, groups: Sequence[Group], with_intervals: Collection[str], narrow: bool) -> list[list[str]]:
         """Headers, these groups and the total. A ``narrow`` table breaks its headers and intervals over lines."""
         gap = "\n" if narrow else " "
+        space = " " if narrow else "\N{NO-BREAK SPACE}"
         currency = self.losses.settings.currency
         headers = [self.heading, self.noun.capitalize()]
         for name in self.SHOWN:
             start, _, last_word = COLUMNS[name].label.rpartition(" ")
-            unit = f", {currency}" if currency and name in MONEY else ""
+            unit = f",{space}{currency}" if currency and name in MONEY else ""
             headers.append(f"{start}{gap}{last_word}{unit}")
 
         def cell(row: Row, name: str) -> str:

@@ -1,6 +1,5 @@
 """An appraisal's answer in sentences: the productivity gain, the ICER, the price and the best choice."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -173,7 +172,7 @@ def _gain(view: AppraisalView, horizon: str, counterfactual: str) -> str:
 
 def _interval_of_gain(view: AppraisalView) -> str:
     row = view.comparisons[view.leader]
-    if row["productivity_gain"] and math.isclose(row["productivity_gain_lower"], row["productivity_gain_upper"]):
+    if row["productivity_gain"] and not Estimate.of(row, "productivity_gain").has_interval:
         return (
             "This productivity gain has no interval, because the inputs that it rests on were taken as exact. "
             "To get one, vary them over the runs of a PSA."

@@ -11,7 +11,7 @@ from prodloss.reports.decision import plots
 from prodloss.reports.decision.answer import AppraisalView
 from prodloss.reports.decision.evidence import left_out_of_the_gain
 from prodloss.reports.decision.tables import CHEAPER_AND_WORSE_NOTE, LABELS, tables_of_arms, with_or_without
-from prodloss.reports.formatting import in_a_list, named, number, percent
+from prodloss.reports.formatting import Estimate, in_a_list, named, number, percent
 from prodloss.reports.page import Section
 from prodloss.reports.readable import Readable
 from prodloss.uncertainty.intervals import percentile_bounds
@@ -152,7 +152,7 @@ def _price_against_threshold(view: AppraisalView, arm: str) -> Section:
     )
     caption = prices
     bounds = None
-    if row.get("price_lower") is not None:
+    if Estimate.of(row, "price").has_interval:
         bounds = _price_bounds(appraisal, arm, thresholds)
         caption += f" The band is the {percent(appraisal.level)} interval, which covers {view.coverage}."
 

@@ -94,11 +94,15 @@ class ValuationReport:
         settings = self.appraisal.settings
         valued_total = self.appraisal.main_component.name
         total = _TOTAL_IN_WORDS[settings.method].format(view.money(view.rows[arm][valued_total]))
-        interval = Estimate.of(view.rows[arm], valued_total).interval(view.money)
+        estimate = Estimate.of(view.rows[arm], valued_total)
+        coverage = "It has no interval, because the inputs that it rests on were taken as exact."
+        if estimate.has_interval:
+            interval = estimate.interval(view.money)
+            coverage = f"The {percent(self.appraisal.level)} interval is {interval}. It covers {view.coverage}."
         currency = "" if settings.currency else ", in the currency of the earnings"
         return [
             f"Over {horizon}, the average patient in the {named(arm)} arm is predicted to {total}{currency}.",
-            f"The {percent(self.appraisal.level)} interval is {interval}. It covers {view.coverage}.",
+            coverage,
         ]
 
     def _limits(self) -> Iterator[str]:
@@ -109,10 +113,13 @@ class ValuationReport:
                 for assumption in self._one_way.cases
                 for _, gain in self._one_way.ends(assumption, view.leader, "productivity_gain")
             ]
-            yield (
+            text = (
                 f"Other methods and assumptions, taken one at a time, put this gain between {view.money(min(gains))} "
-                f"and {view.money(max(gains))}. The interval does not allow for them."
+                f"and {view.money(max(gains))}."
             )
+            if Estimate.of(view.comparisons[view.leader], "productivity_gain").has_interval:
+                text += " The interval does not allow for them."
+            yield text
         yield from appraisal_limits(self.appraisal)
         if not self.appraisal.sims:
             yield (
@@ -205,8 +212,9 @@ class ValuationReport:
         for assumption in self._one_way.cases:
             low, high = (end(case, value) for case, value in self._one_way.ends(assumption, arm, result))
             bars[assumption] = (low, end("no change", high.value) if low == high else high)
-        _, lower, upper = Estimate.of(self._view.comparisons[arm], result)
-        if lower is not None and upper is not None:
+        estimate = Estimate.of(self._view.comparisons[arm], result)
+        _, lower, upper = estimate
+        if estimate.has_interval and lower is not None and upper is not None:
             source = "PSA and coefficients" if self.appraisal.sims else "Coefficients only"
             bars[f"{source}, {percent(self.appraisal.level)} interval"] = (end("", lower), end("", upper))
         lengths = {name: high.value - low.value for name, (low, high) in bars.items()}

@@ -153,7 +153,8 @@ def prediction_report(
     """The whole report. ``n_levels`` is that of the EQ-5D, and ``wording`` names the options in a row's problems."""
     results = _scenarios(scenarios)
     if patients.known:
-        results.append(_by_diagnosis(patients))
+        if patients.tally.scored > 1:
+            results.append(_by_diagnosis(patients))
         results += [_by_band(patients, variable) for variable in _BANDS]
     return Report(
         title="Paid work lost to illness",
@@ -254,7 +255,7 @@ def _cohort(patients: PatientTotals) -> list[Section]:
 
 
 def _who_was_scored(tally: Tally, wording: Wording) -> Section:
-    text = f"{tally.scored:,} of {tally.rows:,} rows were scored."
+    text = "One person was scored." if tally.rows == 1 else f"{tally.scored:,} of {tally.rows:,} rows were scored."
     if not tally.problems:
         return Section("Who was scored", text)
     lines = [["Column", "Reason", "Rows"]]

@@ -101,16 +101,15 @@ def write_paragraphs(sheet: Sheet, top: int, sections: Mapping[str, Sequence[str
     row = top
     for heading, texts in sections.items():
         for k, text in enumerate(texts):
-            sheet.put(row, 0, heading if k == 0 else "", "heading")
-            write_paragraph(sheet, row, text)
+            if k == 0:
+                sheet.put(row, 0, heading, "section heading")
+                sheet.put(row, 1, text, "section text")
+            else:
+                sheet.put(row, 0, "", "heading")
+                sheet.put(row, 1, text, "text")
+            n_lines = math.ceil((len(text) + 1) / TEXT_WIDTH)
+            sheet.raw.set_row(row, 3 + 15 * n_lines)
             row += 1
-
-
-def write_paragraph(sheet: Sheet, row: int, text: str) -> None:
-    """Write text in column B, in a row that is tall enough for it."""
-    n_lines = math.ceil((len(text) + 1) / TEXT_WIDTH)
-    sheet.put(row, 1, text, "text")
-    sheet.raw.set_row(row, 3 + 15 * n_lines)
 
 
 def _write_table(book: Book, table: PlainSheet) -> None:

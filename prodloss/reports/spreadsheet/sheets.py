@@ -17,7 +17,9 @@ from prodloss.reports.formatting import with_currency
 from prodloss.reports.spreadsheet import formulas as f
 from prodloss.reports.spreadsheet.formulas import Formula
 
-Kind = Literal["plain", "input", "pasted", "result", "heading", "title", "label", "note", "text"]
+Kind = Literal[
+    "plain", "input", "pasted", "result", "heading", "title", "label", "note", "text", "section heading", "section text"
+]
 
 # Number formats. `Book` puts the currency into that for money.
 PERCENT = "0.00%"
@@ -32,17 +34,28 @@ LOOK = "Look"
 
 _NAVY = "#1F3B57"
 _BOXED = {"border": 1, "border_color": "#DDDDDD"}
+_DIVIDED = {"left": 1, "left_color": "#6C829A"}
+_RULED = {"top": 1, "top_color": "#C5CED8"}
 KINDS: dict[Kind, dict[str, object]] = {
     "plain": {},
     "input": {"bg_color": "#FFF4CC", "font_color": "#0033AA", **_BOXED},
     "pasted": {"bg_color": "#E7E6E6", "italic": True, **_BOXED},
     "result": {"bg_color": "#DDEEF7"},
-    "heading": {"bold": True, "bg_color": _NAVY, "font_color": "#FFFFFF", "text_wrap": True, "valign": "top"},
+    "heading": {
+        "bold": True,
+        "bg_color": _NAVY,
+        "font_color": "#FFFFFF",
+        "text_wrap": True,
+        "valign": "top",
+        **_DIVIDED,
+    },
     "title": {"bold": True, "font_size": 14, "font_color": _NAVY},
     "label": {"bold": True, "font_color": _NAVY},
     "note": {"font_color": "#595959"},
     "text": {"text_wrap": True, "valign": "top"},
 }
+KINDS["section heading"] = KINDS["heading"] | _RULED
+KINDS["section text"] = KINDS["text"] | _RULED
 _LONGEST_FORMULA = 8192
 
 # In a column's formula, _ROW stands for the row's number. A number between two _SLOTs stands for text that differs
@@ -339,6 +352,8 @@ class Form:
         The row that will be filled next.
     inputs, tests : dict of Formula, list of Formula
         The cells that the user may change, by their labels, and the test that each is within its limits.
+    patterns : dict of str
+        Each cell's number format, by its label.
     """
 
     def __init__(self, sheet: Sheet, top: int, heading: str) -> None:
@@ -346,6 +361,7 @@ class Form:
         self.below = top + 1
         self.tests: list[Formula] = []
         self.inputs: dict[str, Formula] = {}
+        self.patterns: dict[str, str] = {}
         sheet.put(top, 0, heading, "heading")
         sheet.put(top, 1, "Value", "heading", align="right")
 
@@ -361,6 +377,7 @@ class Form:
         """Write one labelled cell, and return a reference to it, which with ``name`` is defined."""
         row = self.below
         self.below += 1
+        self.patterns[label] = pattern
         self.sheet.put(row, 0, label)
         self.sheet.put(row, 2, note, "note")
         return self.sheet.put(row, 1, content, kind, pattern, name, "right")

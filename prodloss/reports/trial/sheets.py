@@ -28,13 +28,13 @@ _MEANINGS = {
 def write_trial_workbook(path: Path, trial: Trial, table: pl.DataFrame, summary: RunSummary) -> None:
     """Write the ``table`` of results. Where it holds several scenarios, ``trial`` is the base case."""
     assumptions = Assumptions(summary, trial.visits.chain, trial_headline(trial), meanings=_MEANINGS)
-    sheets = [_results_sheet(table), _visits_sheet(trial)]
+    sheets = [_results_sheet(table, trial.appraisal.settings.currency), _visits_sheet(trial)]
     if trial.visits.work:
         sheets.append(_work_sheet(trial))
     write_plain_workbook(path, sheets, assumptions)
 
 
-def _results_sheet(table: pl.DataFrame) -> PlainSheet:
+def _results_sheet(table: pl.DataFrame, currency: str) -> PlainSheet:
     """One line for each arm and result, since the table has too many columns to be read across."""
     results = [name for name in table.columns if name.removesuffix(WITHOUT) in _LABELS]
     lines = [(row, name) for row in table.rows(named=True) for name in results if row[name] is not None]
@@ -53,7 +53,8 @@ def _results_sheet(table: pl.DataFrame) -> PlainSheet:
             kind: Kind = "plain" if suffix else "result"
             values = [row.get(name + suffix) for row, name in lines]
             columns.append(PlainColumn(analysis + bound, values, patterns=patterns, kind=kind))
-    return PlainSheet("Results", columns, "Discounted totals for one patient, with their bootstrap intervals.")
+    money = f"Money is in {currency or 'the currency of the earnings'}."
+    return PlainSheet("Results", columns, f"Discounted totals for one patient, with their bootstrap intervals. {money}")
 
 
 def _label(name: str) -> str:

@@ -6,7 +6,7 @@ from prodloss.reports.formatting import capitalised
 from prodloss.reports.limits import assumptions_by_topic, main_limits, other_limits
 from prodloss.reports.methods import citations
 from prodloss.reports.spreadsheet.formulas import Formula
-from prodloss.reports.spreadsheet.plain import write_paragraph, write_paragraphs
+from prodloss.reports.spreadsheet.plain import write_paragraphs
 from prodloss.reports.spreadsheet.sheets import Kind, Sheet
 from prodloss.reports.workbook.model import ModelSheets
 
@@ -51,7 +51,7 @@ def write_about(sheet: Sheet, model: ModelSheets, summary: RunSummary, verdict: 
     sheet.raw.set_column(0, 0, 16)
     for row, (label, kind, text) in enumerate(_KEY, _TOP):
         sheet.put(row, 0, label, kind)
-        write_paragraph(sheet, row, text)
+        sheet.put(row, 1, text, "text")
     present = model.book.workbook.sheetnames
     guide = [f"{name}: {text}." for name, text in GUIDE.items() if text and name in present]
     limits = main_limits(summary)

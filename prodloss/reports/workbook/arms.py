@@ -119,8 +119,8 @@ class InPeriod(NamedTuple):
     alive: Formula
     amount: Formula
 
-
-def gain_from_health(comparator: InPeriod, arm: InPeriod) -> Formula:
-    """What the arm would produce with the comparator's survival, less what the comparator produces."""
-    both_alive = f.all_of(comparator.alive > 0, arm.alive > 0)
-    return f.when(both_alive, comparator.alive / arm.alive * arm.amount - comparator.amount, 0)
+    def put_gain_from_health(self, table: SheetTable, comparator: "InPeriod") -> Column:
+        """Write what this arm would produce with the comparator's survival, less what the comparator produces."""
+        both_alive = f.all_of(comparator.alive > 0, self.alive > 0)
+        gain = f.when(both_alive, comparator.alive / self.alive * self.amount - comparator.amount, 0)
+        return table.put("Gain from health, unscaled", gain, "result", MONEY)

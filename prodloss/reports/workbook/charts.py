@@ -118,7 +118,7 @@ class _Charts:
 
     def _add_curve(self, chart: Any, arm: int, values: Formula, pattern: str, name: str) -> None:
         table, thresholds = self._curves
-        column = table.put(self._valuation.arms.names[arm], values, "result", pattern, 18)
+        column = table.put(self._valuation.arms.names[arm], values, "result", pattern, 26)
         column.range(name)
         line = {"color": _colour(arm), "width": 2}
         chart.add_series(_points(thresholds.range(), column.range()) | {"line": line, "name": self._name_cell(arm)})

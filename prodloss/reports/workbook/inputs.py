@@ -80,6 +80,8 @@ class InputCells:
         The tests that the inputs must pass, by their messages.
     recorded : dict of Formula
         The inputs by their labels, for `InputRecord`. ``of_the_cohort`` has those that give its ages and sexes.
+    patterns : dict of str
+        The number format of each of those that is one cell.
     tables : list of SheetTable
         The tables of inputs: any pay by age, any consumption, the states, and any listed cohort.
     """
@@ -102,6 +104,7 @@ class InputCells:
         self._put_time_and_money(form)
         self._put_evidence(form)
         self.recorded = dict(form.inputs)
+        self.patterns = form.patterns
         below_pay = self._put_pay(given.settings.earnings)
         below_consumption = self._put_consumption(given.settings.consumption)
         self._put_states(max(form.below, below_pay, below_consumption) + 2, model.n_levels)

@@ -10,15 +10,7 @@ from prodloss.reports.decision.tables import LABELS
 from prodloss.reports.spreadsheet import formulas as f
 from prodloss.reports.spreadsheet.formulas import Formula
 from prodloss.reports.spreadsheet.sheets import MEND, MONEY, PERCENT, YEARS, Column, SheetTable
-from prodloss.reports.workbook.arms import (
-    AT_REFERENCE_RATE,
-    TYPED_PATTERNS,
-    ArmSheets,
-    ArmTotals,
-    InPeriod,
-    gain_from_health,
-    is_filled,
-)
+from prodloss.reports.workbook.arms import AT_REFERENCE_RATE, TYPED_PATTERNS, ArmSheets, ArmTotals, InPeriod, is_filled
 from prodloss.reports.workbook.cohort import CohortWork
 from prodloss.valuation.comparison import Comparison
 from prodloss.valuation.periods import Parts, is_opening
@@ -160,8 +152,5 @@ class LongArms(ArmSheets):
             return InPeriod(alive, amount)
 
         comparator = put_arm(0)
-        gains = []
-        for arm in range(1, len(self.names)):
-            gain = gain_from_health(comparator, put_arm(arm))
-            gains.append(f.summed(table.put("Gain from health, unscaled", gain, "result", MONEY).range()))
-        return gains
+        gains = [put_arm(arm).put_gain_from_health(table, comparator) for arm in range(1, len(self.names))]
+        return [f.summed(gain.range()) for gain in gains]

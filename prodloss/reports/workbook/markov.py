@@ -10,15 +10,7 @@ from prodloss.reports.decision.tables import LABELS
 from prodloss.reports.spreadsheet import formulas as f
 from prodloss.reports.spreadsheet.formulas import Formula
 from prodloss.reports.spreadsheet.sheets import MEND, MONEY, PERCENT, YEARS, Column, SheetTable, across, block
-from prodloss.reports.workbook.arms import (
-    AT_REFERENCE_RATE,
-    TYPED_PATTERNS,
-    ArmSheets,
-    ArmTotals,
-    InPeriod,
-    gain_from_health,
-    is_filled,
-)
+from prodloss.reports.workbook.arms import AT_REFERENCE_RATE, TYPED_PATTERNS, ArmSheets, ArmTotals, InPeriod, is_filled
 from prodloss.reports.workbook.cohort import CohortWork
 from prodloss.reports.workbook.drop_in import DropInTables
 from prodloss.valuation.comparison import Comparison
@@ -90,8 +82,7 @@ class MarkovArms(ArmSheets):
             if split := self.split_component:
                 in_cycle.append(InPeriod(alive, amounts[split.name]))
                 if arm > 0:
-                    gain = gain_from_health(in_cycle[0], in_cycle[arm])
-                    amounts["gain_from_health"] = table.put("Gain from health, unscaled", gain, "result", MONEY)
+                    amounts["gain_from_health"] = in_cycle[arm].put_gain_from_health(table, in_cycle[0])
             for name, column in amounts.items():
                 totals.setdefault(name, []).append(f.summed(column.range(f"arm_{arm}_{name}")))
         return totals

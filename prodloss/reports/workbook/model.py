@@ -285,7 +285,7 @@ class ModelSheets:
 
     def _in_use(self, label: str, estimate: Formula, draws: Array) -> Formula:
         """Write some draws on the PSA sheet. Returns the chosen one, or else the ``estimate``."""
-        its_draws = self._draws.put(label, draws).range()
+        its_draws = self._draws.put(label, draws, pattern="0.000000").range()
         return f.when(self._uses_a_draw, f.pick(its_draws, self.draw), estimate)
 
     def _write_icd(self) -> None:

@@ -19,6 +19,7 @@ from prodloss.valuation.components import BENEFIT, counted_under
 
 _NOTE = f"These are values, not formulas: to change an input, make the sheet again. Made by prodloss {__version__}."
 _TOP = 3
+_UNITS = {"Cycle length": "years"}
 
 
 def write_values(book: Book, work: WorkFormulas, tables: DropInTables, summary: RunSummary) -> None:
@@ -35,7 +36,13 @@ def write_values(book: Book, work: WorkFormulas, tables: DropInTables, summary: 
     form = Form(sheet, _put_sentences(sheet, _TOP, opening), "Cohort and money")
     for label, cell in inputs.recorded.items():
         if np.ndim(cell.value) == 0 and not np.isnan(cell.number):
-            form.put(label, float(cell.number), kind="pasted")
+            form.put(
+                label,
+                float(cell.number),
+                kind="pasted",
+                pattern=inputs.patterns.get(label, "General"),
+                note=_UNITS.get(label, ""),
+            )
 
     row = form.below + 1
     widest = 0

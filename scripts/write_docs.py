@@ -157,6 +157,10 @@ def _limits() -> str:
             "A model file or an instrument file",
             f"{limits.size(limits.DOCUMENT_BYTES)}, nested {limits.DOCUMENT_DEPTH} deep",
         ),
+        (
+            "A saved analysis that the app opens",
+            f"{limits.ARCHIVE_MEMBERS:,} files, {limits.ARCHIVE_DEPTH} folders deep",
+        ),
         ("xlsx output", f"{limits.XLSX_ROWS:,} rows, {limits.XLSX_COLUMNS:,} columns"),
     ]
     return table(["what", "limit"], rows)

@@ -4,7 +4,8 @@ import atexit
 import gc
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Annotated
 
 import typer
@@ -25,7 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
             os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     named = [name for name in arguments[:1] if name in COMMANDS]
     # On Windows, Typer would take a name such as wave[1].csv for a pattern.
-    _application(named or list(COMMANDS))(arguments, prog_name="prodloss", windows_expand_args=False)
+    _command_line(tuple(named or COMMANDS))(arguments, prog_name="prodloss", windows_expand_args=False)
 
 
 def __getattr__(name: str) -> typer.Typer:
@@ -33,6 +34,12 @@ def __getattr__(name: str) -> typer.Typer:
     if name != "app":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return _application(list(COMMANDS))
+
+
+@cache
+def _command_line(names: tuple[str, ...]) -> Callable[..., object]:
+    """These commands, ready to call. Their flags are built once, however many runs a process makes."""
+    return typer.main.get_command(_application(names))
 
 
 def _application(names: Sequence[str]) -> typer.Typer:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 from prodloss.inputs.values.eq5d_headers import NAME, VERSION, standard
 from prodloss.inputs.values.headers import Words
@@ -24,6 +25,7 @@ EQ5D = "euroqol"
 """The one word that `respell` makes of the EQ-5D's name."""
 
 
+@lru_cache(maxsize=4096)
 def respell(header: str) -> str:
     """A header with one word for the EQ-5D, and without its version or the questionnaire's explanations.
 

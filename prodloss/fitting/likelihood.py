@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, special
+from scipy import special
 
 from prodloss.arrays import Array, Integers
 from prodloss.errors import InputError, quoted
@@ -19,6 +19,7 @@ LogLikelihood = Callable[[Array, float], Array]
 _STEP = 1e-3
 _MOST_ITERATIONS = 40
 _SETTLED = 1e-6
+_STEP_SIZES = 0.5 ** np.arange(20)
 
 
 class FitError(InputError):
@@ -104,7 +105,8 @@ def maximise(
     k = sample.X.shape[1]
     extras = len(start) - 1
     mean = sample.X.mean(axis=0)
-    sd = np.where(sample.X.std(axis=0) > 0, sample.X.std(axis=0), 1)
+    sd = sample.X.std(axis=0)
+    sd = np.where(sd > 0, sd, 1)
     Z = np.column_stack([(sample.X - mean) / sd, np.ones(len(w))])
     designs = [Z, np.ones((len(w), 1))][: 1 + extras]
     derivatives = derivatives or (lambda eta, extra: _differences(log_likelihood, eta, extra, extras))
@@ -116,16 +118,15 @@ def maximise(
     with np.errstate(all="ignore"):
         best = total(b)
         for _ in range(_MOST_ITERATIONS):
-            first, second = (np.nan_to_num(d, posinf=0, neginf=0) * w for d in derivatives(Z @ b[: k + 1], b[-1]))
-            hessian = np.block(
-                [[(A.T * second[i, j]) @ B for j, B in enumerate(designs)] for i, A in enumerate(designs)]
-            )
+            first, second = (np.where(np.isfinite(d), d, 0) * w for d in derivatives(Z @ b[: k + 1], b[-1]))
+            blocks = [[(A.T * second[i, j]) @ B for j, B in enumerate(designs)] for i, A in enumerate(designs)]
+            hessian = np.block(blocks) if extras else blocks[0][0]
             curvature, axes = np.linalg.eigh(-hessian)
             bread: Array = axes / np.maximum(np.abs(curvature), 1e-9) @ axes.T
             step = bread @ np.concatenate([g @ A for g, A in zip(first, designs, strict=True)])
             if np.abs(step).max() < _SETTLED:
                 break
-            for size in 0.5 ** np.arange(20):
+            for size in _STEP_SIZES:
                 if (reached := total(b + size * step)) >= best - 1e-9:
                     b = b + size * step
                     best = reached
@@ -145,7 +146,9 @@ def maximise(
         )
     if sample.is_robust and not quick:
         bread = sample.sandwich(bread, np.hstack([A * g[:, None] for g, A in zip(first, designs, strict=True)]))
-    unscale = linalg.block_diag(np.block([[np.diag(1 / sd), np.zeros((k, 1))], [-mean / sd, 1]]), np.eye(extras))
+    unscale = np.eye(len(b))
+    unscale[:k, :k] = np.diag(1 / sd)
+    unscale[k, :k] = -mean / sd
     return Estimate(unscale @ b, unscale @ bread @ unscale.T, best, failure)
 
 

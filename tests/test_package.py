@@ -1,4 +1,4 @@
-"""The package as a user gets it: built, and installed into an empty environment outside the checkout.
+"""The package as a user gets it: built, and installed with only its dependencies, outside the checkout.
 
 These tests download the dependencies. Without a network, leave them out with ``-m "not downloads"``.
 """
@@ -39,6 +39,21 @@ def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("dist")
     call(*UV, "build", "--python", sys.executable, "--build-constraint", PINS, "--out-dir", folder, ROOT, cwd=folder)
     return {"sdist": next(folder.glob("*.tar.gz")), "wheel": next(folder.glob("*.whl"))}
+
+
+@pytest.fixture(scope="module")
+def environment(tmp_path_factory):
+    """One serves every installation, so that Python compiles the dependencies only once."""
+    folder = tmp_path_factory.mktemp("environment")
+    call(*UV, "venv", "--python", sys.executable, folder, cwd=folder.parent)
+    return folder
+
+
+def install_alone(requirement, environment):
+    """Install the package afresh, and remove whatever it does not require."""
+    afresh = ["--exact", "--reinstall-package", "prodloss"]
+    pinned = ["--constraint", PINS, "--build-constraint", PINS]
+    call(*UV, "pip", "install", "--python", environment, *afresh, *pinned, requirement, cwd=environment)
 
 
 def git_url(folder):
@@ -88,27 +103,14 @@ def test_the_wheel_holds_the_whole_package_and_nothing_else(built):
     assert {"prodloss/py.typed", "prodloss/reports/page.html", "prodloss/data/instruments/mvh-a1.json"} <= shipped
 
 
-@pytest.mark.parametrize("source", ["wheel", "sdist", "git"])
-def test_an_installed_copy_runs(built, source, tmp_path):
+@pytest.mark.parametrize("source", ["sdist", "wheel", "git"])
+def test_an_installed_copy_runs(built, environment, source, tmp_path):
     address = git_url(tmp_path / "repository") if source == "git" else built[source].as_uri()
-    requirement = f"prodloss{'' if source == 'sdist' else '[app]'} @ {address}"
-    programs = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin")
-    call(*UV, "venv", "--python", sys.executable, "env", cwd=tmp_path)
-    call(
-        *UV,
-        "pip",
-        "install",
-        "--python",
-        "env",
-        "--constraint",
-        PINS,
-        "--build-constraint",
-        PINS,
-        requirement,
-        cwd=tmp_path,
-    )
+    install_alone(f"prodloss{'' if source == 'sdist' else '[app]'} @ {address}", environment)
+    programs = environment / ("Scripts" if os.name == "nt" else "bin")
 
-    assert str(tmp_path) in call(programs / "python", "-c", "import prodloss; print(prodloss.__file__)", cwd=tmp_path)
+    imported_from = call(programs / "python", "-c", "import prodloss; print(prodloss.__file__)", cwd=tmp_path)
+    assert str(environment) in imported_from
     assert "Dorsopathies" in call(programs / "prodloss", "demo", cwd=tmp_path)
     assert (tmp_path / "prodloss-demo/report.html").read_text(encoding="utf-8").count("<img") >= 3
     assert "108 of 108 cells match" in call(programs / "prodloss", "validate", cwd=tmp_path)

@@ -7,7 +7,7 @@ import re
 import subprocess
 import zipfile
 from collections.abc import Mapping, Sequence
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape, unescape
@@ -16,6 +16,8 @@ from python_calamine import CalamineWorkbook
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
 
 Cell = float | str | None
+
+_FORMULA_WITH_RESULT = re.compile(rb'(?: t="\w+")?(><f>[^<]*</f>)<v>[^<]*</v>')
 
 
 class Saved:
@@ -48,7 +50,7 @@ class Saved:
 
     def save_changed(self, path: Path, changes: Mapping[str, Cell | Mapping[int, Cell]]) -> Path:
         """Save a copy without any stored result. A change to a block maps positions, row by row, to their values."""
-        parts = dict(self.parts)
+        parts = dict(self._without_results)
         for place, change in changes.items():
             sheet, (top, left, _, right) = self._find(place)
             for position, value in (change if isinstance(change, Mapping) else {0: change}).items():
@@ -60,9 +62,12 @@ class Saved:
                 parts[part] = parts[part][: old.start()] + new.encode() + parts[part][old.end() :]
         with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
             for name, content in parts.items():
-                content = re.sub(b'(?: t="\\w+")?(><f>[^<]*</f>)<v>[^<]*</v>', rb"\1", content)
                 archive.writestr(name, content)
         return path
+
+    @cached_property
+    def _without_results(self) -> dict[str, bytes]:
+        return {name: _FORMULA_WITH_RESULT.sub(rb"\1", content) for name, content in self.parts.items()}
 
     def _rows(self, sheet: str) -> list[list[Any]]:
         with CalamineWorkbook.from_path(self.path) as book:

@@ -1,3 +1,4 @@
+import gc
 import io
 import os
 import shutil
@@ -15,6 +16,8 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+gc.set_threshold(200_000)  # as the command does, since a search for garbage visits every object of every library
 
 
 @dataclass

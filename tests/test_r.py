@@ -12,8 +12,6 @@ import pytest
 
 from support import COMMAND, ROOT, by_hand
 
-pytestmark = pytest.mark.xdist_group("r")
-
 
 @pytest.fixture(scope="module")
 def checked(tmp_path_factory, program):

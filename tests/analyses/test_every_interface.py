@@ -159,7 +159,7 @@ def test_a_result_writes_what_the_command_writes(run, files, tmp_path, case):
     )
     assert python == command
     assert {"Calculator", "Patients" if name == "predict" else "Valuation"} <= {
-        *openpyxl.load_workbook("python.xlsx").sheetnames
+        *openpyxl.load_workbook("python.xlsx", read_only=True).sheetnames
     }
 
 

@@ -169,7 +169,7 @@ def test_a_formula_added_to_a_calculated_sheet_is_still_refused(run, tmp_path):
 
 def test_our_own_patients_sheet_is_read_when_a_row_had_a_problem(run, write):
     path = write([person(), person(age="x"), person(eq5d_state="11111", age="30", sex="M")])
-    assert run("workbook", path, "-o", "book.xlsx").code == 0
+    assert run("workbook", path, "-o", "book.xlsx", "--draws", "2").code == 0
     table = run("predict", "book.xlsx").table
     assert table.days_off[[0, 2]].tolist() == DAYS
     assert table.problem.notna().tolist() == [False, True, False]
@@ -178,7 +178,7 @@ def test_our_own_patients_sheet_is_read_when_a_row_had_a_problem(run, write):
 @pytest.mark.parametrize(("health", "rows"), [({"eq5d_state": None, "Utility": 0.691}, 1), ({}, 2001)])
 def test_our_own_patients_sheet_with_an_index_or_with_pasted_results(run, write, health, rows):
     path = write([person(**health)] * rows)
-    assert run("workbook", path, "-o", "book.xlsx").code == 0
+    assert run("workbook", path, "-o", "book.xlsx", "--draws", "2").code == 0
     again = run("predict", "book.xlsx")
     assert again.table.days_off.tolist() == run("predict", path).table.days_off.tolist()
     assert "not from the yellow cells" in again.err

@@ -1,6 +1,7 @@
 """``prodloss fit value-set``: the six Navarra models."""
 
 import sys
+from importlib.metadata import version
 from itertools import product
 
 import numpy as np
@@ -17,6 +18,13 @@ from support import ROOT
 LEVELS = np.array(list(product((1, 2, 3), repeat=5)))
 STATES = LEVELS @ 10 ** np.arange(4, -1, -1)
 TABLE_5 = pd.read_csv(ROOT / "tests/data/navarra_states.csv").query("table == 5")[["state", "frequency", "vas"]]
+
+
+@pytest.fixture(autouse=True)
+def quick_compiler(monkeypatch):
+    """A fit is mostly compilation, which these flags shorten. XLA aborts at a flag that its version does not know."""
+    if version("jaxlib").startswith("0.10."):
+        monkeypatch.setenv("XLA_FLAGS", "--xla_cpu_use_fusion_emitters=false --xla_cpu_parallel_codegen_split_count=1")
 
 
 def matrix(levels, model):

@@ -1,5 +1,4 @@
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 import statsmodels.api as sm
@@ -7,6 +6,7 @@ import statsmodels.api as sm
 import fitting_studies
 from prodloss import ProductivityLossModel
 from prodloss.chain.model_file import ModelFile, published
+from recalculation import Saved
 from support import DIMENSIONS, PERSON_FLAGS, ROOT, by_hand, people, person
 
 
@@ -49,7 +49,7 @@ def test_a_refitted_stage_works_everywhere(run, write, tmp_path, data, stage):
     assert row[list(by_hand())].to_dict() != pytest.approx(by_hand())
     assert row.days_off_lower < row.days_off < row.days_off_upper
     assert run("workbook", "-o", "a.xlsx", "--model", "model.json", "--draws", "2").code == 0
-    cells = {r[0]: r[1] for r in openpyxl.load_workbook(tmp_path / "a.xlsx", data_only=True)["Calculator"].values}
+    cells = {line[0]: line[1] for line in Saved(tmp_path / "a.xlsx").rows("Calculator")}
     assert [cells["Days off in six weeks"], cells["Did paid work last week"]] == pytest.approx(
         [row.days_off, row.p_working]
     )
@@ -61,7 +61,7 @@ def test_a_refitted_stage_works_everywhere(run, write, tmp_path, data, stage):
 def test_the_mapping_is_weighted_least_squares_with_a_joint_covariance(data):
     weighted = data.assign(weight=1 + np.arange(3000) % 4, icd_group="all", mcs=data.pcs / 2 + data.mcs / 2)
     scores = weighted[["sf6d", "pcs", "mcs"]]
-    fit = ProductivityLossModel(refit="mapping").fit(weighted.drop(columns=list(scores)), scores).model_
+    fit = ProductivityLossModel("sf6d", refit="mapping").fit(weighted.drop(columns=list(scores)), scores).model_
     ours = fit.stages["mapping"].models["dimensions"]
     design = pd.concat([data.age / 10, 1.0 * (data.sex == "F"), data[DIMENSIONS]], axis=1).assign(constant=1)
     theirs = sm.WLS(data.pcs, design, weighted.weight).fit(cov_type="HC0")

@@ -1,12 +1,12 @@
 """An index on another tariff."""
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 
 from prodloss import ProductivityLossModel, data, score
 from prodloss.instruments import instrument_names, load_instrument
+from recalculation import Saved
 from support import PERSON_FLAGS, by_hand, person
 
 PRINTED = pd.read_csv(data.FOLDER / "printed_mvh_values.csv", index_col="eq5d_state")
@@ -102,7 +102,7 @@ def test_value_and_workbook_take_it(run, write, tmp_path):
     assert by_index.production.equals(valued("eq5d_state", 33333, 11112, "--discount", "0").production)
     assert by_index.qalys[:2].tolist() == [-0.841, 0.938]  # QALYs stay on the user's own tariff
     assert run("workbook", "--index", "0.782", "--tariff", "a3", "--draws", "2", "-o", "w.xlsx").code == 0
-    assert openpyxl.load_workbook(tmp_path / "w.xlsx")["Calculator"]["B5"].value == 11112
+    assert Saved(tmp_path / "w.xlsx")["Calculator!B5"] == 11112
 
 
 def test_a_saved_model_holds_the_users_tariff(tmp_path):

@@ -142,6 +142,7 @@ def test_a_rival_for_a_column(run, write, role, rival):
     assert is_quiet(run("predict", write(rows), "--column", f"{role}={role}"))
 
 
+@pytest.mark.filterwarnings("ignore:so few draws")
 def test_a_report_on_a_saved_prediction_keeps_its_weights(write, tmp_path, monkeypatch):
     saved = tmp_path / "saved.toml"
     prodloss.predict(write([person(weight=3), person(age=30, weight=1)]), draws=50, save_analysis=saved)

@@ -60,7 +60,8 @@ def test_a_users_text_stays_text_and_no_patient_is_shown(tmp_path):
 def test_the_workbook_is_the_table_with_its_assumptions(run, tmp_path):
     expected = run("burden", EXAMPLE_COUNTS).table
     assert run("burden", EXAMPLE_COUNTS, "-o", "out.xlsx").code == 0
-    pd.testing.assert_frame_equal(pd.read_excel("out.xlsx").iloc[:, 1:], expected.iloc[:, 1:], check_dtype=False)
+    table = pd.read_excel("out.xlsx", engine="openpyxl")
+    pd.testing.assert_frame_equal(table.iloc[:, 1:], expected.iloc[:, 1:], check_dtype=False)
     results, assumptions = openpyxl.load_workbook(tmp_path / "out.xlsx")
     last = results[results.max_row]
     assert (results["A2"].value, last[0].value, last[6].font.b, last[6].number_format) == (4, "total", True, '"£"#,##0')
@@ -74,7 +75,7 @@ def test_scenarios_are_stacked_in_the_workbook(run, tmp_path):
         file.write('\n[[scenario]]\nname = "short"\nduration = "1/4"\n')
         file.write('[[scenario]]\nname = "chapters"\nby = "icd_chapter"\n')
     assert run("run", "a.toml", "-o", "out.xlsx").code == 0
-    table = pd.read_excel("out.xlsx")
+    table = pd.read_excel("out.xlsx", engine="openpyxl")
     base, short, chapters = table[(table.icd_group == "total") | (table.icd_chapter == "total")].production_lost
     assert (short, chapters) == pytest.approx((base / 4, base))
 

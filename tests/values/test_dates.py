@@ -45,6 +45,7 @@ def with_a_death_on(day):
     return prodloss.trial(visits, comparator="usual", age=40, sex="F", icd="M54", discount=0, draws=20)
 
 
+@pytest.mark.filterwarnings("ignore:a bootstrap of fewer", "ignore:so few replicates", "ignore:the gain from health")
 @pytest.mark.parametrize("day", [45383, 20240401])
 def test_a_date_of_death_is_not_read_as_months(day):
     usual = (0.5 * 91 / 365.25 + 0.6 + 0.7) / 3

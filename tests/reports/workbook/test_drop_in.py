@@ -10,10 +10,7 @@ from recalculation import Saved
 from support import ROOT
 from workbooks import assert_same, made, model_at_draw
 
-pytestmark = [
-    pytest.mark.filterwarnings("ignore::prodloss.errors.ProdlossWarning"),
-    pytest.mark.xdist_group("workbook drop-in"),
-]
+pytestmark = pytest.mark.filterwarnings("ignore::prodloss.errors.ProdlossWarning")
 
 CYCLES = 30
 STATES = pd.DataFrame({"state": ["well", "#N/A", "dead"], "eq5d_state": ["11121", "22232", None], "icd10": "M05"})

@@ -8,10 +8,7 @@ from recalculation import Saved
 from support import by_hand
 from workbooks import DRAWS, assert_same, assert_stored_values_are_right
 
-pytestmark = [
-    pytest.mark.filterwarnings("ignore::prodloss.errors.ProdlossWarning"),
-    pytest.mark.xdist_group("workbook evidence"),
-]
+pytestmark = pytest.mark.filterwarnings("ignore::prodloss.errors.ProdlossWarning")
 
 TRACE = pd.DataFrame(
     [

@@ -12,10 +12,7 @@ from recalculation import Saved
 from support import ROOT
 from workbooks import assert_same, assert_stored_values_are_right, table
 
-pytestmark = [
-    pytest.mark.filterwarnings("ignore::prodloss.errors.ProdlossWarning"),
-    pytest.mark.xdist_group("workbook pasted"),
-]
+pytestmark = pytest.mark.filterwarnings("ignore::prodloss.errors.ProdlossWarning")
 
 RUNS = 40
 TRACE, STATES = (frame.to_pandas().replace("arm 1", "=Valuation!A1") for frame in markov_model(3, 8, 1, RUNS))

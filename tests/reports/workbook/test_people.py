@@ -16,10 +16,7 @@ from recalculation import Saved
 from support import by_hand, people, person, to_csv
 from workbooks import DRAWS, assert_same, assert_stored_values_are_right, model_at_draw, table
 
-pytestmark = [
-    pytest.mark.filterwarnings("ignore::prodloss.errors.ProdlossWarning"),
-    pytest.mark.xdist_group("workbook people"),
-]
+pytestmark = pytest.mark.filterwarnings("ignore::prodloss.errors.ProdlossWarning")
 
 LABELS = [RESULT_COLUMNS[name].label for name in MEASURES]
 TEXTS = ["007", "=1+1", "<script>", "$x^$"]

@@ -66,6 +66,7 @@ def test_patients_have_the_rates_and_the_printed_tables_do_not(tmp_path):
     assert book["checks_verdict"] == "Every check passes."
 
 
+@pytest.mark.filterwarnings("ignore:so few draws")
 def test_a_spreadsheet_follows_what_it_can_and_withholds_the_rest(tmp_path, recalculate):
     _, book = written("listed", tmp_path)
     estimate = next(k for k, row in enumerate(book.rows("Coefficients"), 1) if row[0] == "Paid work")

@@ -12,10 +12,7 @@ from recalculation import Saved
 from support import ROOT
 from workbooks import DRAWS, assert_matches, assert_stored_values_are_right, model_at_draw, numbers, table
 
-pytestmark = [
-    pytest.mark.filterwarnings("ignore::prodloss.errors.ProdlossWarning"),
-    pytest.mark.xdist_group("workbook valuation"),
-]
+pytestmark = pytest.mark.filterwarnings("ignore::prodloss.errors.ProdlossWarning")
 
 TRACE = pd.read_csv(ROOT / "examples/trace.csv").replace("new", "=1+1")
 STATES = pd.read_csv(ROOT / "examples/states.csv").drop(columns=["age", "sex"])

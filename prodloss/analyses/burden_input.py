@@ -13,7 +13,7 @@ from prodloss.analyses.reading.tables import Tables
 from prodloss.batch.engines import Engine, Parts
 from prodloss.batch.work import Piece
 from prodloss.errors import one_of, option
-from prodloss.files.table import Table
+from prodloss.files.table import RowNumbers, Table
 from prodloss.inputs.columns import column_named
 from prodloss.inputs.counts.options import NESTED_AXES, CountOptions, SubtotalOptions
 from prodloss.inputs.counts.reader import CountReader
@@ -72,10 +72,16 @@ class _SummaryPiece(Piece):
     summary: Any = None
 
 
-def _summarise_chunks(parts: Parts[CountReader], engine: Engine, summarise: ChunkSummariser) -> Iterator[Any]:
+def _summarise_chunks(
+    parts: Parts[CountReader], engine: Engine, summarise: ChunkSummariser
+) -> Iterator[tuple[Any, RowNumbers]]:
+    """The rows of a folder are numbered through all its parts, since a note on them names no part."""
+    n_rows = 0
     for step in engine(partial(_as_a_piece, summarise), parts):
         assert isinstance(step.piece, _SummaryPiece)
-        yield step.piece.summary
+        through = range(n_rows + 1, n_rows + 1 + len(step.numbers))
+        n_rows += len(step.numbers)
+        yield step.piece.summary, through if parts.folder else step.numbers
 
 
 def _as_a_piece(summarise: ChunkSummariser, frame: pl.DataFrame, reader: CountReader) -> Piece:

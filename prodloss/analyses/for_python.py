@@ -2,7 +2,7 @@
 
 import inspect
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import wraps
 from typing import Any, TypeVar, cast
@@ -10,11 +10,13 @@ from typing import Any, TypeVar, cast
 import pandas as pd
 import polars as pl
 
+from prodloss.analyses.caller import Caller
 from prodloss.analyses.options.base import Options
 from prodloss.analyses.performing import perform
+from prodloss.analyses.reading.guesses import Guesses
 from prodloss.analyses.result import Result
-from prodloss.errors import InputError, ProdlossWarning, in_python, one_of, worded
-from prodloss.files.frames import Frame, FrameSource, has_named_index, with_index_as_columns
+from prodloss.errors import InputError, ProdlossWarning, in_python, one_of, quoted, worded
+from prodloss.files.frames import Frame, FrameSource, index_levels, with_index_as_columns
 from prodloss.files.table import whole_numbers_as_integers
 from prodloss.files.xlsx import numbers_restored
 
@@ -51,18 +53,29 @@ def analyse(kind: type[Options], source: object, given: Mapping[str, Any], calls
 def _performed(kind: type[Options], values: dict[str, Any]) -> tuple[Result, dict[str, Any]]:
     """The result, and the values that gave it.
 
-    A frame's named index is read as columns. If that is refused, a call that runs without the index still does.
+    A frame's named index is read as columns. Only if that may be why the call is refused is it tried without the index,
+    so that a call which runs without it still does.
     """
-    if not any(map(has_named_index, values.values())):
+    levels = [str(level) for value in values.values() for level in index_levels(value)]
+    if not levels:
         return perform(kind.of(values)), values
     with_index = {name: with_index_as_columns(value) for name, value in values.items()}
+    watched: list[Guesses] = []
     try:
-        return perform(kind.of(with_index)), with_index
+        return perform(kind.of(with_index), Caller(watch=watched.append)), with_index
     except InputError as refusal:
+        if not _may_have_caused(refusal, levels, watched):
+            raise
         try:
             return perform(kind.of(values)), values
         except InputError:
             raise refusal from None
+
+
+def _may_have_caused(refusal: InputError, columns: Sequence[str], watched: Sequence[Guesses]) -> bool:
+    """Whether a refusal names one of some columns, or came after a guess had given one of them a use."""
+    is_named = any(quoted(column) in refusal.message for column in columns)
+    return is_named or not watched or any(guesses.mention(column) for guesses in watched for column in columns)
 
 
 def _first(source: object) -> object:

@@ -85,16 +85,17 @@ def named_levels(frame: object) -> list[Hashable]:
     return [name for name in names if name is not None and names.count(name) == 1 and name not in frame.columns]
 
 
-def has_named_index(value: object) -> bool:
-    """Whether an option's value is, or holds, a frame that `with_index_as_columns` would change."""
+def index_levels(value: object) -> list[Hashable]:
+    """The `named_levels` of every frame that an option's value is, or holds."""
     if isinstance(value, Mapping):
         value = list(value.values())
-    return any(map(named_levels, value if isinstance(value, list | tuple) else [value]))
+    frames = value if isinstance(value, list | tuple) else [value]
+    return [level for frame in frames for level in named_levels(frame)]
 
 
 def with_index_as_columns(value: Any) -> Any:
     """An option's value, in which each pandas frame has its named index as its first columns."""
-    if not has_named_index(value):
+    if not index_levels(value):
         return value
     if isinstance(value, Mapping):
         return {key: with_index_as_columns(each) for key, each in value.items()}

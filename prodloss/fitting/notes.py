@@ -60,8 +60,8 @@ def value_set_inconsistencies(pairs: int) -> str:
 @note(Rank.WARNING)
 def valuations_left_out(rows: int) -> str:
     return (
-        f"{counted(rows, 'row')} with a problem did not enter the fit. If they are not a random few, as when negative "
-        "values are written in brackets, the value set is biased."
+        f"{counted(rows, 'row')} with a problem did not enter the fit. If they are not a random few, as when only "
+        "the states worse than dead lack values, the value set is biased."
     )
 
 

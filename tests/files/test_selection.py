@@ -1,12 +1,14 @@
 """Choosing rows by their values, and a frame's index."""
 
 import datetime
+from unittest import mock
 
 import pandas as pd
 import polars as pl
 import pytest
 
 import prodloss
+from prodloss.analyses import for_python
 from prodloss.errors import InputError, ProdlossWarning
 from support import by_hand, person, to_csv
 
@@ -124,3 +126,11 @@ def test_an_index_that_cannot_be_read_is_passed_over_and_named():
     result = prodloss.predict(unreadable, age=45)
     assert result.table.days_off.tolist() == pytest.approx([by_hand()["days_off"]] * 4)
     assert any('"age" was not read' in line for line in result.assumptions)
+
+
+def test_a_refusal_in_which_the_index_has_no_part_is_reached_once(monkeypatch):
+    calls = mock.Mock(wraps=for_python.perform)
+    monkeypatch.setattr(for_python, "perform", calls)
+    with pytest.raises(InputError, match="no row"):
+        prodloss.predict(PATIENTS.assign(eq5d_state="0").rename_axis("line"))
+    assert calls.call_count == 1

@@ -187,3 +187,13 @@ def test_a_missing_code_or_one_mistyped_state_is_left_out():
     data.loc[3, "tto"], data.loc[4, "state"] = -9, 11411
     with pytest.warns(ProdlossWarning, match="not from the EQ-5D-3L|2 rows with a problem"):
         assert "358 of 360 used" in fit_value_set(data, "annexe-b-3", on_invalid="nan").model_card
+
+
+def test_a_negative_value_may_be_in_brackets_or_end_in_its_sign(run, write):
+    plain = survey(20).assign(tto=lambda rows: (rows.tto - 0.4).round(3))
+    forms = np.where(plain.index % 2, "({:g})", "{:g}-")
+    typed = [form.format(-value) if value < 0 else str(value) for form, value in zip(forms, plain.tto, strict=True)]
+    assert (plain.tto < 0).sum() > 50
+    found = fit_value_set(plain.assign(tto=typed)).instrument
+    assert estimates(found) == pytest.approx(estimates(fit_value_set(plain).instrument))
+    assert run("fit", "value-set", write(plain.assign(tto="")), "-o", "a.json").refused("first: row 2")

@@ -221,3 +221,8 @@ def test_an_areas_code_is_no_count_and_a_rate_with_a_word_in_it_parts_no_rows(co
     result = prodloss.burden(rows, deaths=True, age=50, sex="F")
     assert [note.column for note in result.summary.of_rank("warning")] == ["State"]
     assert result.table.people.iloc[-1] == 516
+
+
+def test_a_total_is_named_by_its_row_in_a_spreadsheet(run, write):
+    counts = write("Admissions\nicd10,year,cases\nM54,2023,5\nM54,2024,10\nI21,2024,20\nTotal,2024,30\n")
+    assert "(first: row 6)" in run("burden", counts, "--age", 45, "--sex", "F", "--where", "year=2024").err

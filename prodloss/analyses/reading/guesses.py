@@ -22,6 +22,15 @@ class Guesses:
     def add(self, key: str, proposal: Proposal) -> None:
         self.tables.setdefault(key, Proposal()).include(proposal)
 
+    def mention(self, column: str) -> bool:
+        """Whether any guess is about a column of this name."""
+        for proposal in self.tables.values():
+            for value in proposal.options.values():
+                parts = [*value, *value.values()] if isinstance(value, Mapping) else value
+                if column in (parts if isinstance(parts, list) else [parts]):
+                    return True
+        return False
+
     def as_options(self, kind: type[Options]) -> dict[str, Any]:
         """The guesses as the user would give them, each naming its table where the option can."""
         found: dict[str, Any] = {}

@@ -1,7 +1,7 @@
 """Read a table of valuations: a state and its value in each row."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -31,7 +31,7 @@ from prodloss.inputs.values.cells import (
     read_column,
 )
 from prodloss.inputs.values.likeness import numbers_in
-from prodloss.inputs.values.numbers import bounded
+from prodloss.inputs.values.numbers import bounded, with_leading_minus
 from prodloss.instruments.catalogue import UK_TARIFF, bundled
 from prodloss.instruments.dimensions import States
 from prodloss.notes import RunSummary
@@ -157,9 +157,9 @@ def read_valuations(table: Table, options: TableOptions, needs: Needs) -> Valuat
     counts = tally.Tally(
         frame.height, int((use | unconscious).sum()), tally.count(problems), tally.count([left_out]), read.evidence
     )
+    counts = counts.placed(partial(table.place, brief=True))
     reader.check(counts)
     check_any_scored(table.name, counts)
-    counts = counts.placed(partial(table.place, brief=True))
     add_reading(summary, reader, counts)
     summary.add(role_sources({role: quoted(column) for role, column in found.items()}))
     account = account_of(table, options, dict.fromkeys(characteristics, "covariate"))
@@ -200,10 +200,11 @@ def _value_parser(column: pl.Series, needs: Needs) -> Parser:
             "dead at 0 and full health at 1: convert them with tto_value or rescale_vas in prodloss.instruments."
         )
     if needs.unbounded:
-        return bounded(_LOWEST_RAW_TTO, 1, f"outside {_LOWEST_RAW_TTO} to 1")
-    return bounded(
-        -1, 1, f"outside -1 to 1; without a {option('link')}, {option('unbounded', True)} takes lower values"
-    )
+        plain = bounded(_LOWEST_RAW_TTO, 1, f"outside {_LOWEST_RAW_TTO} to 1")
+    else:
+        remedy = f"without a {option('link')}, {option('unbounded', True)} takes lower values"
+        plain = bounded(-1, 1, f"outside -1 to 1; {remedy}")
+    return replace(plain, parse=lambda text: plain.parse(with_leading_minus(text)))
 
 
 def _on_unit_scale(values: Array, summary: RunSummary) -> Array:

@@ -97,13 +97,13 @@ class Hierarchy:
         return np.isin(self.cells[axis].to_numpy(), list(labels))
 
     def first_row(self, places: Mask) -> int:
-        """The table's first row in some places, from 1."""
+        """The number of the table's first row in some places."""
         return first_row(self.sums.filter(places))
 
 
 def first_row(sums: pl.DataFrame) -> int:
-    """The table's first row in some sums, from 1."""
-    return int(sums["row"].to_numpy().min()) + 1
+    """The number of the table's first row in some sums."""
+    return int(sums["row"].to_numpy().min())
 
 
 def vague_subtotals(survey: Survey) -> list[str]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from prodloss.files.table import RowNumbers, as_array
 from prodloss.inputs.counts.axes import Axis, strata_axes
 from prodloss.inputs.counts.labels import EVERY_AGE, EVERY_SEX, UNKNOWN
 from prodloss.inputs.counts.options import SubtotalOptions
@@ -17,8 +18,8 @@ from prodloss.inputs.counts.totals import ENDS_IN_TOTAL, PERHAPS_TOTAL, SURELY_T
 from prodloss.inputs.counts.units import other_unit
 
 ChunkSummariser = Callable[[pl.DataFrame, CountReader], Any]
-Pass = Callable[[ChunkSummariser], Iterator[Any]]
-"""Gives the summary of each chunk of the table, in order."""
+Pass = Callable[[ChunkSummariser], Iterator[tuple[Any, RowNumbers]]]
+"""Gives the summary of each chunk of the table, in order, with the numbers of its rows."""
 
 SUMS = (
     pl.col("people", "withheld", "cells").sum(),
@@ -79,7 +80,7 @@ class Survey:
 
         found: dict[str, dict[str, float]] = {}
         chunks = over(partial(_survey_chunk, Places(options), self.by))
-        labels = _pooled(map(self._take_in, chunks), ["column", "label"], pl.col("people").sum())
+        labels = _pooled((self._take_in(chunk) for chunk, _ in chunks), ["column", "label"], pl.col("people").sum())
         for column, label, people in sorted(labels.iter_rows()):
             found.setdefault(column, {})[label] = people
         self.people: dict[str, dict[Any, float]] = {axis: found.get(axis, {}) for axis in ("diagnosis", "age")}
@@ -132,7 +133,8 @@ class Survey:
     def sums(self, coarse: bool = False) -> pl.DataFrame:
         """The `SUMS` for each of the `places`. ``coarse`` sums have all ages and both sexes together."""
         if coarse not in self._sums:
-            chunks = _numbered_through(self._over(partial(_sum_chunk, self.places, coarse)))
+            summed = self._over(partial(_sum_chunk, self.places, coarse))
+            chunks = (sums.with_columns(row=as_array(numbers)[sums["row"].to_numpy()]) for sums, numbers in summed)
             self._sums[coarse] = _pooled(chunks, self.places.axes, *SUMS)
         return self._sums[coarse]
 
@@ -203,12 +205,7 @@ def _is_no_diagnosis(reader: CountReader, name: str) -> bool:
     return not name or reader.span(name).kind in ("total", "subtotal", "rest")
 
 
-class _ChunkSums(NamedTuple):
-    sums: pl.DataFrame
-    rows: int
-
-
-def _sum_chunk(places: Places, coarse: bool, frame: pl.DataFrame, reader: CountReader) -> _ChunkSums:
+def _sum_chunk(places: Places, coarse: bool, frame: pl.DataFrame, reader: CountReader) -> pl.DataFrame:
     cells = reader.cells(frame)
     placed = places.of(frame, cells, reader)
     if coarse:
@@ -221,15 +218,7 @@ def _sum_chunk(places: Places, coarse: bool, frame: pl.DataFrame, reader: CountR
         scaled=cells.scaled,
         row=cells.row,
     )
-    return _ChunkSums(placed.group_by(places.axes).agg(*SUMS), frame.height)
-
-
-def _numbered_through(chunks: Iterable[_ChunkSums]) -> Iterator[pl.DataFrame]:
-    """Each chunk's sums, with rows numbered from the start of the table."""
-    rows_before = 0
-    for chunk in chunks:
-        yield chunk.sums.with_columns(pl.col("row") + rows_before)
-        rows_before += chunk.rows
+    return placed.group_by(places.axes).agg(*SUMS)
 
 
 def _pooled(frames: Iterable[pl.DataFrame], keys: Sequence[str], *sums: pl.Expr) -> pl.DataFrame:

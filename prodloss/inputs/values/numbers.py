@@ -8,6 +8,7 @@ from prodloss.inputs.values.cells import BadValueError, Parser, Reading
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?", re.IGNORECASE | re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.' ’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
 _SIGNS = re.compile(r"^(-?)[£$€] ?| ?[£$€%]$")
+_OTHER_NEGATIVE = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-", re.ASCII)
 _ONE_GROUP = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 
 
@@ -56,6 +57,16 @@ def amount(text: str, decimals: str = ".") -> float:
     if value is None:
         raise BadValueError("not a number")
     return value / 100 if percent else value
+
+
+def with_leading_minus(text: str) -> str:
+    """A negative number as accountants and some databases write it, in the usual form. Other text is unchanged.
+
+    >>> [with_leading_minus(text) for text in ("(0.825)", "0,825-", "0.35", "(a)")]
+    ['-0.825', '-0,825', '0.35', '(a)']
+    """
+    found = _OTHER_NEGATIVE.fullmatch(text)
+    return f"-{found[1] or found[2]}" if found else text
 
 
 def bounded(low: float, high: float, reason: str, *, low_is_open: bool = False) -> Parser:

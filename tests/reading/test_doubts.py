@@ -226,3 +226,12 @@ def test_an_areas_code_is_no_count_and_a_rate_with_a_word_in_it_parts_no_rows(co
 def test_a_total_is_named_by_its_row_in_a_spreadsheet(run, write):
     counts = write("Admissions\nicd10,year,cases\nM54,2023,5\nM54,2024,10\nI21,2024,20\nTotal,2024,30\n")
     assert "(first: row 6)" in run("burden", counts, "--age", 45, "--sex", "F", "--where", "year=2024").err
+
+
+def test_unseen_padding_and_a_needless_decimal_leave_a_name_the_same():
+    patients = VISITS[["id", "arm"]].drop_duplicates()
+    patients = patients.assign(
+        id=patients.id.astype(float).astype(str), arm=patients.arm + ["\0", "", "\u200b", ""] * 2
+    )
+    found = prodloss.trial(VISITS.drop(columns="arm"), patients=patients, **trials.OPTIONS)
+    pd.testing.assert_frame_equal(found.table, prodloss.trial(VISITS, **trials.OPTIONS).table)

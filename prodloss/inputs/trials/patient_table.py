@@ -101,7 +101,8 @@ def _rows_of_patients(visits: VisitRows, patients: VisitRows) -> Integers:
                 f"{patients.source.name}, which differ. Keep one row for each patient."
             )
     wanted = visits.given(visits.options.columns["id"])
-    found = np.array([row_of.get(each, -1) for each in wanted])
+    row_of = {_as_a_whole_number(each): row for each, row in row_of.items()} | row_of
+    found = np.array([row_of.get(each, row_of.get(_as_a_whole_number(each), -1)) for each in wanted])
     if (found < 0).all():
         raise InputError(
             f"no id in {visits.source.name}, such as {quoted(max(wanted))}, is in {patients.source.name}, which has "
@@ -109,6 +110,12 @@ def _rows_of_patients(visits: VisitRows, patients: VisitRows) -> Integers:
             f"{patients.options.remedy('columns', 'id=HEADER')}."
         )
     return found
+
+
+def _as_a_whole_number(text: str) -> str:
+    """An id without the ".0" that pandas writes after every number in a column with a gap."""
+    digits = text.removesuffix(".0")
+    return digits if digits.isdecimal() else text
 
 
 def _facts(rows: VisitRows, role: str) -> pl.Series:

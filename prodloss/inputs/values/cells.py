@@ -44,6 +44,9 @@ _ENDS = {
 _DASHES = str.maketrans(dict.fromkeys("−‐‑‒–—˗", "-") | dict.fromkeys("\u200b\ufeff"))
 _RAISED_MARK = re.compile(r"(?:^\s*|(?<=[\d)+]))\s*[⁰¹²³⁴-⁹][⁰¹²³⁴-⁹⁾]*")
 """Raised digits before a cell or after a number, which would otherwise join it. Those of a unit, as in m², stay."""
+_UNSEEN = "\0\u200b\ufeff"
+"""What fixed-width exports and web pages leave around a text, and no screen shows."""
+
 _LONGEST_VALUE = 500
 
 
@@ -157,7 +160,11 @@ def texts(column: pl.Series) -> list[str]:
 
 def names(column: pl.Series, labels: Labels | None = None) -> list[str]:
     """Each value as a name: its label if it has one, without padding, and with each accent joined to its letter."""
-    return [unicodedata.normalize("NFC", (labels or {}).get(text, text).strip()) for text in texts(column)]
+    return [unicodedata.normalize("NFC", _unpadded((labels or {}).get(text, text))) for text in texts(column)]
+
+
+def _unpadded(text: str) -> str:
+    return text.strip().strip(_UNSEEN).strip()
 
 
 def identifiers(column: pl.Series, labels: Labels | None = None) -> list[str]:

@@ -6,7 +6,7 @@ from prodloss.lazy import lazy_names
 
 if TYPE_CHECKING:
     from prodloss.analyses.result import Result
-    from prodloss.api import Valuation, burden, predict, run, trial, value
+    from prodloss.api import Valuation, burden, predict, run, trial, value, workbook
     from prodloss.errors import InputError, ModelFileError, ProdlossWarning
     from prodloss.estimator import ProductivityLossModel
     from prodloss.scorer import InstrumentScorer, score
@@ -26,6 +26,7 @@ __all__ = [
     "score",
     "trial",
     "value",
+    "workbook",
 ]
 
 __getattr__, __dir__ = lazy_names(
@@ -33,7 +34,7 @@ __getattr__, __dir__ = lazy_names(
     {
         **dict.fromkeys(("InputError", "ModelFileError", "ProdlossWarning"), "errors"),
         **dict.fromkeys(("InstrumentScorer", "score"), "scorer"),
-        **dict.fromkeys(("Result", "Valuation", "burden", "predict", "run", "trial", "value"), "api"),
+        **dict.fromkeys(("Result", "Valuation", "burden", "predict", "run", "trial", "value", "workbook"), "api"),
         "ProductivityLossModel": "estimator",
     },
 )

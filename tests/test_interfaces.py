@@ -11,7 +11,7 @@ import write_interfaces
 from prodloss.analyses.options.base import options_of
 from support import ROOT, by_hand, person
 
-FUNCTIONS = ["predict", "value", "trial", "burden", "run"]
+FUNCTIONS = ["predict", "value", "trial", "burden", "workbook", "run"]
 ARMS = pd.DataFrame([person(arm="usual"), person(arm="new", eq5d_state="11111")]).assign(start=0, end=1, age=44.5)
 
 

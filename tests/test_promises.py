@@ -63,6 +63,7 @@ PYTHON = {
     "ProductivityLossModel.load": "path",
     "value": """trace comparator * model states cycle_length half_cycle earnings discount retirement_age method
         friction_days elasticity incident threshold incremental_cost units intervals confidence_level""",
+    "workbook": "source * states comparator cycle_length values_only output",
     "burden": "counts * by duration against age_sd female cohort earnings intervals output report",
     "trial": "visits comparator * visit time_unit threshold draws seed jobs confidence_level save_psa report",
     "predict": "patients * by strict intervals confidence_level output report save_analysis",

@@ -196,11 +196,19 @@ class Result:
 
     def __repr__(self) -> str:
         """The readable table, and any warnings. With the option ``explain``, the assumptions come first."""
-        parts = [as_text(self.readable()) if self.frame.width else repr(self.table)]
+        parts = [self._as_text()]
         if getattr(self.options, "explain", False):
             parts.insert(0, "\n".join(map(paragraph, self.assumptions)))
         parts += [paragraph(f"warning: {warning}") for warning in self.warnings]
         return "\n\n".join(parts)
+
+    def _as_text(self) -> str:
+        """A workbook's result has no table, and says where it was written."""
+        readable = self.readable()
+        if self.frame.width or readable.headers:
+            return as_text(readable)
+        written = self.summary.sections.get("Wrote")
+        return f"Wrote {', '.join(written)}." if written else repr(self.table)
 
     def _repr_html_(self) -> str:
         if not self.frame.width:

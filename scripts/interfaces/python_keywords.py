@@ -14,7 +14,7 @@ from prodloss.analyses.options.base import SAME_AS, Declared, options_of
 from prodloss.errors import in_python, worded
 
 _FUNCTION = re.compile(
-    r"(?P<opening>^def (?P<name>predict|value|trial|burden|run)\(\n(?P<by_position>.*?)^    \*,\n).*?"
+    r"(?P<opening>^def (?P<name>predict|value|trial|burden|workbook|run)\(\n(?P<by_position>.*?)^    \*,\n).*?"
     r"(?P<summary>^\) -> Result:\n.*?^    Other Parameters\n    -+\n).*?(?=^    Returns\n)",
     re.MULTILINE | re.DOTALL,
 )

@@ -2,8 +2,11 @@
 
 import zipfile
 
+import openpyxl
+import pandas as pd
 import pytest
 
+import prodloss
 from prodloss.analyses.caller import Caller
 from prodloss.analyses.exports import export, exports_of
 from prodloss.analyses.options.value import ValueOptions
@@ -96,3 +99,12 @@ def test_its_saved_analysis_is_repeated_by_run(alone, run, tmp_path):
     assert "Leave out --output" in run("run", "analysis.toml", "-o", "out.csv").err
     (tmp_path / "analysis.toml").write_text(text + '[[scenario]]\nname = "Other"\n')
     assert "cannot have scenarios" in run("run", "analysis.toml").err
+
+
+def test_python_writes_the_drop_in_from_a_frame_of_states(states, tmp_path):
+    path = tmp_path / "drop-in.xlsx"
+    given = {"states": pd.read_csv(states), "cycle_length": 2, "discount": 0, "values_only": True, **MONEY}
+    assert f"{FIRST_CYCLE[0]:,.0f}" in repr(prodloss.workbook(**given))
+    assert repr(prodloss.workbook(**given, output=path)).endswith('drop-in.xlsx".')
+    cells = [cell for row in openpyxl.load_workbook(path).active.values for cell in row if isinstance(cell, float)]
+    assert all(pytest.approx(production) in cells for production in FIRST_CYCLE)

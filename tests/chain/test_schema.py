@@ -24,6 +24,7 @@ def term(name, **form):
 @pytest.mark.parametrize(
     ("key", "allowed", "refused"),
     [
+        ("term", ["a", "a" * 64], ["", "A", "a" * 65]),
         ("group", [0, 56], [-1, 57]),
         ("scale", [0.001], [0.0]),
         ("power", [-10.0, 10.0], [-10.5, 10.5]),
@@ -117,3 +118,7 @@ def test_the_dispersion_cannot_depend_on_the_person():
 def test_a_covariance_is_stored_as_correlations_to_14_places():
     covariance = np.array([[4, 2, -1e-20], [2, 9, 0], [-1e-20, 0, 1]])
     assert str(correlation_triangle(covariance)) == "[[1.0], [0.33333333333333, 1.0], [0.0, 0.0, 1.0]]"
+
+
+def test_a_model_file_is_written_in_the_first_version_of_its_format():
+    assert ModelFile.VERSION == 1

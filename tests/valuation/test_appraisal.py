@@ -164,3 +164,39 @@ def test_the_comparator_must_be_an_arm():
 
 def test_no_cell_is_a_negative_zero():
     assert not np.signbit(appraised(usual=arm(-0.0, qalys=2, cost=5000)).rows["usual"]["production"]).any()
+
+
+def test_quantities_are_each_arms_own_and_their_difference():
+    arms = {"usual": replace(USUAL, qalys_from_trace=array([1.5])), "new": replace(NEW, qalys_from_trace=array([4.0]))}
+    assert appraised(**arms).quantities == {
+        "usual": {"qalys_from_trace": 1.5, "units": 1},
+        "new": {"qalys_from_trace": 4, "units": 9},
+        CHANGE: {"qalys_from_trace": 2.5, "units": 8},
+    }
+    assert appraised(replace(TERMS, units={"new": 3})).quantities["new"]["units"] == 4
+    assert np.isnan([each["units"] for each in appraised(Pricing(), **BARE).quantities.values()]).all()
+
+
+WITH_PRODUCT = {
+    "usual": arm(0, qalys=1, cost=1000, product_cost=2000, units=20),
+    "new": arm(500, qalys=1.5, cost=5500, product_cost=10_000, units=100),
+}
+
+
+@pytest.mark.parametrize(("terms", "extra"), [({}, 8000), ({"unit_price": 50, "list_price": 100}, 4000)])
+def test_a_models_own_product_cost_stands_unless_there_is_a_unit_price(terms, extra):
+    change = row(appraised(Pricing(threshold=20_000, **terms), **WITH_PRODUCT), CHANGE)
+    assert change["cost"] == 4500 + extra
+    assert change["price_cut"] == 1 - (10_000 - 4000) / 8000
+    assert change["price_cut_without_productivity"] == 1 - (10_000 - 4500) / 8000
+
+
+def test_a_price_cut_needs_a_threshold_and_the_products_cost():
+    assert appraised(Pricing(threshold=1), **WITH_PRODUCT).has_price_cuts
+    assert not appraised(Pricing(), **WITH_PRODUCT).has_price_cuts
+    assert not appraised().has_price_cuts
+
+
+def test_a_unit_price_beside_a_product_cost_needs_the_list_price():
+    with pytest.raises(InputError, match="which turns product_cost into units"):
+        appraised(TERMS, **WITH_PRODUCT)

@@ -223,3 +223,17 @@ def test_two_states_need_32_evaluations_each_for_50_working_years(valued):
     found = valued(forms.histories(), states=forms.STATES, age=45, sex="F", icd="M54", retirement_age=66)
     comparison = found.details.comparison
     assert workforce.count_nodes(comparison.trace.states, {}, comparison.settings, comparison.chain) == 64
+
+
+def test_each_of_two_pieces_has_its_own_terms():
+    pieces = AgePieces((16, 20, 29))
+    polynomial = pieces.polynomials(with_steps(pieces.nodes)[None, :, None])[0, :, 0]
+    assert_allclose(pieces.terms_at(np.array([19.0, 25])) @ polynomial, [8, -20])
+
+
+def test_a_few_ages_stand_for_a_whole_working_life():
+    pieces = AgePieces((16, 66))
+    ages = np.arange(16, 66, 0.25)
+    weights = np.exp(-(((ages - 50) / 10) ** 2))
+    nodes, node_weights = pieces.quadrature(ages, weights)
+    assert_allclose(node_weights @ pieces.terms_at(nodes), weights @ pieces.terms_at(ages), atol=1e-10)

@@ -71,7 +71,7 @@ def frontier(qalys: Array, cost: Array) -> tuple[Array, list[str | None]]:
     >>> frontier(np.array([1, 2, 3, 2.5]), np.array([0, 150, 200, 300]))
     (array([ nan,  nan, 100.,  nan]), [None, 'extendedly dominated', None, 'dominated'])
     """
-    rounded = np.column_stack([qalys.round(QALY_PLACES), cost.round(COST_PLACES)]) + 0.0  # -0.0 becomes 0.0
+    rounded = np.column_stack([qalys.round(QALY_PLACES), cost.round(COST_PLACES)])
     points, arm_at, point_of_arm = np.unique(rounded, axis=0, return_index=True, return_inverse=True)
     other_is_as_effective = points[:, 0] >= points[:, None, 0]
     other_is_as_cheap = points[:, 1] <= points[:, None, 1]

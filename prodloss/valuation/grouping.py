@@ -30,4 +30,4 @@ def sums_by(values: Array, place: Integers) -> Array:
     """The sum of the rows at each place, where no place is empty."""
     order = np.argsort(place, kind="stable")
     starts = np.flatnonzero(np.diff(place[order], prepend=-1))
-    return np.add.reduceat(values[order], starts) if len(order) else values
+    return np.add.reduceat(values[order], starts)

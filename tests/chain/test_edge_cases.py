@@ -17,6 +17,7 @@ from prodloss.chain.names import WORKING_AGES, WORKING_DAYS
 from prodloss.chain.people import People
 from prodloss.chain.profiles import LEVELS, Profile
 from prodloss.chain.scatter import Scatter
+from prodloss.chain.utility_spread import UtilitySpread
 from support import DIMENSIONS, by_hand, working_by_hand
 
 EVERYONE = np.ones((1, 1))
@@ -167,3 +168,18 @@ def test_a_profile_sums_over_illness_in_quarters_of_an_sd_out_to_four_and_a_half
     no_problems = expit(1 - 3 * (0.5 + 2 * steps)) ** 5
     found = Profile(np.full(5, 3.0), np.tile([1.0, 4], (5, 1))).shares(np.array([0.5]), sd=2)
     assert found[0, 0] == pytest.approx(np.average(no_problems, weights=np.exp(-(steps**2) / 2)), rel=1e-12)
+
+
+def test_a_spread_is_shown_by_its_name_and_not_its_243_values():
+    assert repr(UtilitySpread("mine", (1.0, 0.0))) == "UtilitySpread(name='mine')"
+
+
+def test_an_sd_may_differ_by_draw_where_the_mean_does_not():
+    spread = UtilitySpread.on()
+    (shares,) = spread.mix.shares(women([45], eq5d_index=[0.5], utility_sd=[[0.2, 0.3]]))
+    assert_allclose(shares @ np.square(spread.values), [0.25 + 0.04, 0.25 + 0.09])
+
+
+def test_a_mean_just_under_full_health_has_its_own_sd():
+    spread = UtilitySpread.on()
+    assert spread.shares(0.999, 0.02) @ np.square(spread.values) == pytest.approx(0.999**2 + 0.02**2)

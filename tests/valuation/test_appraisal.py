@@ -200,3 +200,8 @@ def test_a_price_cut_needs_a_threshold_and_the_products_cost():
 def test_a_unit_price_beside_a_product_cost_needs_the_list_price():
     with pytest.raises(InputError, match="which turns product_cost into units"):
         appraised(TERMS, **WITH_PRODUCT)
+
+
+def test_intervals_are_of_95_percent_unless_told_otherwise():
+    replicates = {"usual": USUAL, "new": replace(NEW, qalys=np.arange(201.0))}
+    assert_allclose(replace(appraised(), replicates=replicates).bounds("qalys")[1], [5, 195])

@@ -25,6 +25,7 @@ def test_an_arm_is_set_against_its_neighbours_however_long_the_frontier():
     icers, reasons = decision.frontier(np.arange(6.0), array([0, 10, 30, 60, 120, 160.0]))
     assert_allclose(icers, [nan, 10, 20, 30, nan, 50])
     assert reasons[4] == decision.EXTENDEDLY_DOMINATED
+    assert decision.frontier(np.arange(5.0), array([0, 10, 30, 130, 231.0]))[1] == [None] * 5
 
 
 def test_leave_is_in_neither_part_of_the_gain_and_consumption_is_in_that_from_survival():
@@ -46,6 +47,10 @@ def test_an_instant_has_the_value_of_the_period_that_starts_there_or_of_the_last
     instants = np.append(edges, 11)
     found = ByPeriod(edges, np.arange(13.0)[:, None]).mean_over_time(instants, instants)
     assert found.ravel().tolist() == [*range(13), 12, 12]
+
+
+def test_a_single_period_has_its_value_throughout():
+    assert ByPeriod(array([0, 2.0]), array([[0.5]])).mean_over_time(array([0.5]), array([2.0])).tolist() == [[0.5]]
 
 
 def test_an_arm_with_nobody_alive_has_no_opening_mix_and_no_time():

@@ -54,13 +54,15 @@ def test_the_first_guess_at_a_gap_is_its_visits_mean_with_the_variance_of_all_va
     assert_allclose(found, conditional_means(guess.mean(axis=0), covariance, seen)[0])
 
 
-def test_the_rounds_stop_once_every_gap_has_settled_whichever_settles_first(monkeypatch):
-    seen = attending(*["011"] * 12, "001")
+@pytest.mark.parametrize("settled", [1e-3, 2e-3, 3e-3, 1e-6])
+def test_the_rounds_stop_once_every_gap_has_settled_whichever_settles_first(settled, monkeypatch):
+    monkeypatch.setattr(regressions, "_SETTLED", settled)
+    seen = attending(*["011"] * 6, *["101"] * 12, "001")
     rounds = []
     regress = regressions._regress
     monkeypatch.setattr(regressions, "_regress", lambda *given: rounds.append(1) or regress(*given))
     found = impute(VALUES[None], seen, NO_COVARIATES, np.ones((1, 30))).values
-    assert len(rounds) < 50
+    assert len(rounds) < 100
     monkeypatch.setattr(imputation, "fit", lambda products, gaps, *rest: regressions.fit(products, gaps[::-1], *rest))
     assert_allclose(impute(VALUES[None], seen, NO_COVARIATES, np.ones((1, 30))).values, found, rtol=1e-11)
 

@@ -96,6 +96,10 @@ def test_consumption_and_earnings_are_scaled(changed):
     assert [case.settings.earnings.yearly.item() for case in changed(Assumption.EARNINGS).values()] == [800, 1200]
 
 
+def test_another_discount_rate_applies_to_qalys_too(changed):
+    assert [case.settings.qaly_rate for case in changed(Assumption.DISCOUNT_RATE).values()] == [0, 0.015, 0.06]
+
+
 def test_only_the_friction_method_is_given_an_example_of_a_friction_period(changed):
     assert [case.settings.friction_days for case in changed(Assumption.METHOD).values()] == [90, None]
     assert changed(Assumption.METHOD, friction_days=30)["friction"].settings.friction_days == 30
@@ -137,11 +141,11 @@ def test_friction_is_not_costed_where_the_gain_does_not_need_it():
 
 
 def test_a_psa_at_its_mean_inputs_is_one_run_with_the_sex_of_the_first():
-    states = hand_built.states([["11111", "31111"]] * 2, [[40, 50], [20, 30]], [[0, 1]] * 2, cost=[[1, 3], [5, 9]])
+    states = hand_built.states([["11111", "31111"]] * 2, [[40, 50], [20, 22]], [[0, 1]] * 2, cost=[[1, 3], [5, 9]])
     base = replace(comparison(), trace=hand_built.trace(states, 2, usual=[(0, 0, 1, 1, 0.5), (1, 1, 2, 0.5, 0)]))
     mean = sensitivity.at_mean_inputs(base).trace
     person = mean.states.people[mean.states.person[:, 0]].variables
-    assert [person[name].tolist() for name in ("age", "female", "mobility")] == [[45, 25], [0, 0], [2, 2]]
+    assert [person[name].tolist() for name in ("age", "female", "mobility")] == [[45, 21], [0, 0], [2, 2]]
     assert (mean.runs, mean.states.cost.tolist()) == (None, [[2], [7]])
     assert mean.arms["usual"].spells.share.tolist() == mean.arms["usual"].mixes.share.tolist() == [[0.75], [0.25]]
 

@@ -9,6 +9,8 @@ from scipy.special import expit, logit
 
 import hand_built
 from prodloss import InputError
+from prodloss.chain.chain import Chain, Choices
+from prodloss.chain.model_file import published
 from prodloss.records.cohort import AgeSpread, Cohort, Demography
 from prodloss.records.earnings import Earnings
 from prodloss.records.trace import Totals
@@ -145,13 +147,13 @@ def test_what_cannot_be_predicted_is_unknown_and_not_zero():
     assert np.isnan(list(found.values())).all()
 
 
-def test_with_the_mappings_scatter_each_age_is_worked_out_exactly():
-    chain = hand_built.chain("levels", "mapping-scatter")
-    months = np.arange(200) / 12
-    rows = [(1, start, start + 1 / 12, 1) for start in months]
-    found = totals(hand_built.trace(MODEL.states, chain_used=chain, usual=rows), discount=0)
-    expected = chain.predict(hand_built.people(["22222"] * 200, 45 + months + 1 / 24))["p_working"].sum() * 1000 / 12
-    assert_allclose(found["usual"].money["production"], [expected], rtol=1e-13)
+def test_where_the_mappings_scatter_puts_kinks_each_age_is_worked_out_exactly():
+    chain = Chain(Choices.of(published(), off_sick="pcs_mcs", adjust="mapping-scatter"), "levels")
+    starts = np.arange(160) / 8
+    states = hand_built.states(["33333"], employed=[1])
+    trace = hand_built.trace(states, chain_used=chain, usual=[(0, start, start + 1 / 8, 1) for start in starts])
+    days_off = chain.evaluate(hand_built.people(["33333"] * 160, 45 + starts + 1 / 16))["days_off"]
+    assert_allclose(totals(trace, discount=0)["usual"].money["absence_cost"], sum(days_off) * 1000 / 240, rtol=1e-12)
 
 
 def test_many_single_ages_in_one_state_are_interpolated_to_ten_digits():
@@ -170,9 +172,12 @@ def test_a_gap_in_the_earnings_suggests_an_age_range_only_under_a_spread():
         assert ("out of the spread" in str(refusal.value)) is suggests
 
 
-def test_children_and_a_state_that_nobody_enters_need_no_earnings():
+@pytest.mark.parametrize("in_blocks", [False, True])
+def test_earnings_are_needed_only_at_the_working_ages_that_are_valued(in_blocks, monkeypatch):
+    """Nobody enters the first state, and those in the last are children."""
+    monkeypatch.setattr(pooling, "are_many", lambda arms: in_blocks)
     trace = hand_built.trace(hand_built.states([*HEALTH, "11111"], age=[30, 45, 5]), usual=[(1, 0, 1, 1), (2, 0, 1, 1)])
-    found = totals(trace, earnings=replace(Earnings.flat(1), first=np.array([40.0])), discount=0)
+    found = totals(trace, earnings=replace(Earnings.flat(1), first=np.array([45.25])), discount=0)
     assert_allclose(found["usual"].money["production"], [working(1, 45.5)])
 
 

@@ -12,12 +12,23 @@ import tomllib
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, partial, reduce
+from operator import or_
 from pathlib import Path
 from typing import NamedTuple
 
 from mutants import Mutant, mutants_of
-from mutation_runs import Loaded, StoppedError, Survey, forked, import_all, run_imported, survey_tests, with_loaded
+from mutation_runs import (
+    Loaded,
+    StoppedError,
+    Survey,
+    forked,
+    forked_together,
+    import_all,
+    run_imported,
+    survey_tests,
+    with_loaded,
+)
 
 TESTS = {
     "prodloss/chain": ["tests/chain", "prodloss/chain"],
@@ -58,15 +69,14 @@ class Trials:
     folders: list[str] | None
     seconds: float
 
-    def verdicts(self, mutants: list[Mutant], paths: list[str]) -> list[Verdict]:
-        """First those that are a change to a loaded function, and then those that must be imported."""
+    def verdicts(self, mutants: dict[int, Mutant], paths: list[str]) -> dict[int, Verdict]:
+        """By their numbers. Those that change a loaded function are tried first, and then those that are imported."""
         found = forked(with_loaded, paths, self.survey.own_modules, partial(self._when_loaded, mutants)) or {}
-        rest = {k: mutant for k, mutant in enumerate(mutants) if k not in found}
-        found |= self._each(rest, lambda mutant: partial(run_imported, mutant.path))
-        return [found[k] for k in range(len(mutants))]
+        rest = {k: mutant for k, mutant in mutants.items() if k not in found}
+        return found | self._each(rest, lambda mutant: partial(run_imported, mutant.path))
 
-    def _when_loaded(self, mutants: list[Mutant], loaded: Loaded) -> dict[int, Verdict]:
-        served = {k: mutant for k, mutant in enumerate(mutants) if loaded.serves(mutant)}
+    def _when_loaded(self, mutants: dict[int, Mutant], loaded: Loaded) -> dict[int, Verdict]:
+        served = {k: mutant for k, mutant in mutants.items() if loaded.serves(mutant)}
         return self._each(served, lambda mutant: partial(loaded.run, mutant))
 
     def _each(self, mutants: dict[int, Mutant], run_for: Callable[[Mutant], Run]) -> dict[int, Verdict]:
@@ -78,7 +88,7 @@ class Trials:
             if not found and (failed := forked(run_for(mutant), mutant.text, tests, seconds)):
                 raise RuntimeError(f"Without any mutant, {failed} fails.")
             found[k] = try_mutant(mutant, run_for(mutant), tests, seconds)
-            print(f"{k + 1} {found[k].outcome}: {found[k].evidence}", flush=True)
+            print(f"{k} {found[k].outcome}: {found[k].evidence}", flush=True)
         return found
 
 
@@ -107,13 +117,17 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--seconds", type=float, default=6, help="processor time for each mutant's tests")
     parser.add_argument("--tests", nargs="+", help="run these test files in place of the package's own")
+    parser.add_argument("--jobs", type=int, default=1, help="how many processes to run at once")
     parser.add_argument("--survivors", action="store_true", help="try only the survivors of the last run")
     return parser.parse_args()
 
 
+def python_files(path: Path) -> list[Path]:
+    return [path] if path.is_file() else [file for file in path.rglob("*.py") if file.name != "conftest.py"]
+
+
 def draw(arguments: argparse.Namespace) -> list[Mutant]:
-    files = sorted({file for path in map(Path, arguments.paths) for file in path.rglob("*.py")})
-    files += [path for path in map(Path, arguments.paths) if path.is_file()]
+    files = sorted({file for path in map(Path, arguments.paths) for file in python_files(path)})
     mutants = [mutant for file in files for mutant in mutants_of(file)]
     print(f"{len(files)} files have {len(mutants)} mutants.")
     if arguments.survivors:
@@ -129,14 +143,29 @@ def own_tests(mutant: Mutant) -> list[str]:
     raise SystemExit(f"{mutant.path} is in neither {' nor '.join(TESTS)}.")
 
 
+def survey_of(paths: list[str], jobs: int) -> Survey:
+    """Each job takes some of the files."""
+    files = sorted({str(file) for path in map(Path, paths) for file in python_files(path)})
+    shares = [files[job::jobs] for job in range(min(jobs, len(files)))]
+    return reduce(or_, forked_together(partial(survey_tests, share, TESTS) for share in shares))
+
+
+def try_all(mutants: list[Mutant], arguments: argparse.Namespace) -> list[Verdict]:
+    paths = arguments.tests or sorted({folder for mutant in mutants for folder in own_tests(mutant)})
+    survey = survey_of(paths, arguments.jobs)
+    import_all(survey.libraries)
+    gc.freeze()
+    trials = Trials(survey, arguments.tests, arguments.seconds)
+    numbered = list(enumerate(mutants, start=1))
+    shares = [dict(numbered[job :: arguments.jobs]) for job in range(arguments.jobs)]
+    found = reduce(or_, forked_together(partial(trials.verdicts, share, paths) for share in shares))
+    return [found[k] for k, _ in numbered]
+
+
 def main() -> int:
     arguments = parse_arguments()
     mutants = draw(arguments)
-    paths = arguments.tests or sorted({folder for mutant in mutants for folder in own_tests(mutant)})
-    survey = forked(survey_tests, paths, TESTS)
-    import_all(survey.libraries)
-    gc.freeze()
-    verdicts = Trials(survey, arguments.tests, arguments.seconds).verdicts(mutants, paths)
+    verdicts = try_all(mutants, arguments)
 
     counts = Counter(verdict.outcome for verdict in verdicts)
     survivors = [verdict.evidence for verdict in verdicts if verdict.outcome in ("survived", "stopped")]

@@ -11,8 +11,10 @@ import tempfile
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from importlib.machinery import SourceFileLoader
 from itertools import zip_longest
+from multiprocessing.connection import Connection
 from pathlib import Path
 from types import CodeType, FrameType, FunctionType
 from typing import Any, TypeVar
@@ -23,6 +25,7 @@ import pytest
 from mutants import Mutant
 
 Returned = TypeVar("Returned")
+Other = TypeVar("Other")
 
 
 class StoppedError(Exception):
@@ -31,18 +34,32 @@ class StoppedError(Exception):
 
 def forked(function: Callable[..., Returned], *arguments: Any) -> Returned:
     """Call a function in a copy of this process, so that nothing it imports or changes is left behind."""
+    (result,) = forked_together([partial(function, *arguments)])
+    return result
+
+
+def forked_together(calls: Iterable[Callable[[], Returned]]) -> list[Returned]:
+    """Each call `forked`, all at once."""
     context = multiprocessing.get_context("fork")
-    receiver, sender = context.Pipe(duplex=False)
-    process = context.Process(target=lambda: sender.send(function(*arguments)))
-    process.start()
-    sender.close()
+    started = []
+    for call in calls:
+        receiver, sender = context.Pipe(duplex=False)
+        process = context.Process(target=_send_result, args=(call, sender))
+        process.start()
+        sender.close()
+        started.append((process, receiver))
     try:
-        return receiver.recv()
+        return [receiver.recv() for _, receiver in started]
     except EOFError:
         raise StoppedError from None
     finally:
-        process.kill()
-        process.join()
+        for process, _ in started:
+            process.kill()
+            process.join()
+
+
+def _send_result(call: Callable[[], object], sender: Connection) -> None:
+    sender.send(call())
 
 
 @dataclass(eq=False)
@@ -63,6 +80,15 @@ class Survey:
     failing: set[str] = field(default_factory=set)
     libraries: list[str] = field(default_factory=list)
     own_modules: list[str] = field(default_factory=list)
+
+    def __or__(self, other: "Survey") -> "Survey":
+        return Survey(
+            seconds=self.seconds | other.seconds,
+            reached=self.reached | other.reached,
+            failing=self.failing | other.failing,
+            libraries=self.libraries + other.libraries,
+            own_modules=self.own_modules + other.own_modules,
+        )
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if report.failed:
@@ -139,7 +165,7 @@ def run_imported(path: Path, source: str, tests: list[str], seconds: float) -> s
     SourceFileLoader.get_code = get_code  # type: ignore[method-assign, assignment]
     _limit_and_silence(seconds)
     files = list(dict.fromkeys(test.partition("::")[0] for test in tests))
-    return _in_session(files, lambda session: _first_failure(session, tests), or_else="the import")
+    return _in_session(files, partial(_first_failure, tests=tests), or_else="the import")
 
 
 class Loaded:
@@ -212,7 +238,7 @@ def _first_failure(session: pytest.Session, tests: list[str]) -> str | None:
     return None
 
 
-def _in_session(paths: list[str], use: Callable[[pytest.Session], Returned], or_else: Returned) -> Returned:
+def _in_session(paths: list[str], use: Callable[[pytest.Session], Returned], or_else: Other) -> Returned | Other:
     """What ``use`` gives once the tests at ``paths`` are collected, ``or_else`` if they cannot be imported."""
     results = []
 

@@ -17,7 +17,7 @@ from prodloss.files.table import Table
 from prodloss.inputs.detect.counts.columns import COUNTS
 from prodloss.inputs.detect.files.blocks import Block, find_blocks
 from prodloss.inputs.detect.files.formats import detect_format
-from prodloss.inputs.detect.headers import Vocabulary
+from prodloss.inputs.detect.headers import Vocabulary, affix_as_typed
 from prodloss.inputs.detect.models import roles as model_roles
 from prodloss.inputs.detect.patients.cohort import COHORT
 from prodloss.inputs.detect.patients.columns import finder_for
@@ -25,6 +25,7 @@ from prodloss.inputs.detect.patients.earnings import VOCABULARIES
 from prodloss.inputs.detect.patients.headers import PATIENTS
 from prodloss.inputs.detect.patients.rates import RATES
 from prodloss.inputs.detect.patients.table import PATIENT_TABLE
+from prodloss.inputs.detect.roles import Match
 from prodloss.inputs.detect.trials.columns import time_candidates
 from prodloss.inputs.detect.trials.roles import OF_PATIENTS, TRIAL
 from prodloss.inputs.file_options import FormatOptions
@@ -39,6 +40,9 @@ from prodloss.notes import RunSummary
 SHOWN_ROWS = 4
 MOST_VALUES = 500
 """The most distinct values that are listed for a column."""
+
+HEALTH_ROLES = ("mobility", "eq5d_state", "eq5d_index", "sf6d", "pcs")
+"""One role of each measure of health."""
 
 _MOST_BLOCKS = 40
 
@@ -99,14 +103,17 @@ class Preview:
     _values: dict[str, list[str]] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, path: Path, vocabulary: Vocabulary, given: FormatOptions, headers: Sequence[str] = ()) -> "Preview":
-        """``headers`` are expected beside the vocabulary's."""
-        found: dict[str, Any] = {}
+    def of(
+        cls, path: Path, vocabulary: Vocabulary, given: FormatOptions, headers: Sequence[str] = (), detects: bool = True
+    ) -> "Preview":
+        """``headers`` are expected beside the vocabulary's. Unless it ``detects``, it guesses nothing."""
+        found: dict[str, Any] = {"guesses": {}}
         try:
             file = open_file(path)
             found["takes"] = file.takes
             found["workbook"] = file if isinstance(file, Workbook) else None
-            found["guesses"] = detect_format(file, partial(vocabulary.count, named=headers), given).options
+            if detects:
+                found["guesses"] = detect_format(file, partial(vocabulary.count, named=headers), given).options
             found["table"] = read_table(file, given.with_guesses(found["guesses"]).format(), RunSummary())
         except InputError as error:
             found["problem"] = error.message
@@ -172,9 +179,24 @@ class Preview:
     @cached_property
     def hinted_roles(self) -> set[str]:
         """The roles that any header spells, whatever else it says."""
+        return {match.role for match in self._matches}
+
+    @cached_property
+    def visits_in_headers(self) -> list[str]:
+        """Where a measure of health has several columns, the words that tell them apart. One may have none."""
+        headers = self.table.layout.headers if self.table else {}
+        for role in HEALTH_ROLES:
+            matches = (match for match in self._matches if match.role == role)
+            visits = dict.fromkeys(affix_as_typed(match.affix, headers[match.column]) for match in matches)
+            if len(visits) > 1:
+                return list(visits)
+        return []
+
+    @cached_property
+    def _matches(self) -> list[Match]:
         headers = self.table.layout.headers if self.table else {}
         matches = (self.vocabulary.match(column, header) for column, header in headers.items())
-        return {match.role for match in matches if match}
+        return [match for match in matches if match]
 
     def _distinct(self, column: str) -> list[str]:
         assert self.table

@@ -5,6 +5,7 @@ example is set aside, in view and not in force, since it may or may not have bee
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
 from prodloss.analyses.reading.scopes import MAIN_TABLES
@@ -14,6 +15,13 @@ from prodloss.app.fields.uploads import Upload
 from prodloss.app.page import Page
 from prodloss.app.reopening import texts_of_saved
 from prodloss.errors import InputError
+
+
+def after_actions(page: Page, entries: Entries, actions: Sequence[Mapping[str, Any]]) -> Entries:
+    """The form after some actions, in turn. A double click asks for its action twice, and counts once."""
+    for action, _ in groupby(actions):
+        entries = acted_on(page, entries, action)
+    return entries
 
 
 def acted_on(page: Page, entries: Entries, action: Mapping[str, Any]) -> Entries:

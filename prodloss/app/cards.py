@@ -1,5 +1,6 @@
 """A table's card: the first rows of one file, and the fields that say how it is read."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +15,7 @@ from prodloss.errors import quoted
 
 _MOST_COLUMNS = 60
 _LONGEST_CELL = 40
+_LONG_FRACTION = re.compile(r"-?\d+\.\d{9,}")
 _RARE = {
     *("separator", "encoding", "decimal_mark", "date_order", "prefix"),
     *("unit", "state_of", "curve", "arm_of", "item", "breakdown", "total_rows", "subtotals", "total_of"),
@@ -101,12 +103,17 @@ def _preview(preview: Preview, by_role: Mapping[str, str], is_one_of_several: bo
     columns = preview.columns[:_MOST_COLUMNS]
     roles = {column: in_plain_words(role) for role, column in by_role.items()}
     headers = [tags.th(tags.small(roles.get(name, "")), _cut(name), scope="col") for name in columns]
-    rows = [tags.tr(*(tags.td(_cut(text)) for text in row[:_MOST_COLUMNS])) for row in preview.first_rows]
+    rows = [tags.tr(*(tags.td(_cut(_rounded(text))) for text in row[:_MOST_COLUMNS])) for row in preview.first_rows]
     about = f"The first rows of {preview.table.name}" if is_one_of_several else "The first rows"
     if unshown := len(preview.columns) - len(columns):
         about += f", without the last {unshown:,} columns"
     table = tags.table(tags.caption(about), tags.thead(tags.tr(*headers)), tags.tbody(*rows))
     return tags.div(table, class_="scrolls preview", tabindex="0", role="group", aria_label=about)
+
+
+def _rounded(text: str) -> str:
+    """A computed number as a spreadsheet shows it: 1, and not 0.9999999999999999."""
+    return f"{float(text):.10g}" if _LONG_FRACTION.fullmatch(text) else text
 
 
 def _cut(text: str) -> str:

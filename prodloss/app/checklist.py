@@ -36,7 +36,7 @@ def lines(unmet: Sequence[Need], refusals: Sequence[Placed], placer: Placer) -> 
 
 def is_explained(refusal: Placed, unmet: Sequence[Need]) -> bool:
     """Whether a refusal asks for one of some needs. A request for a column could be for anything."""
-    needed = {need.option for need in unmet if not need.for_a_price} - {"columns"}
+    needed = {name for need in unmet if not need.for_a_price for name in (need.option, need.replaces)} - {"columns"}
     return any(field.name in needed for field in refusal.fields)
 
 

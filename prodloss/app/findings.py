@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from prodloss.analyses.previews import Preview
+from prodloss.inputs.trials.options import WIDE
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,14 @@ class TableFindings:
         """The values, but for blanks, of the first of some roles that has a column."""
         column = next((self.by_role[role] for role in roles if role in self.by_role), None)
         return [value for value in self.values(column) if value]
+
+    @property
+    def visits_in_headers(self) -> list[str]:
+        """The visits of a trial that seems to have a set of columns for each, since no column tells its rows' times."""
+        has_times = "time" in self.by_role and len(self.values(self.by_role["time"])) != 1
+        if not self.first or (has_times and self.guesses.get("layout") != WIDE):
+            return []
+        return self.first.visits_in_headers
 
 
 @dataclass(frozen=True)

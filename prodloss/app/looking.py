@@ -54,9 +54,11 @@ class Looker:
         about_the_file = tuple((name, chosen[name] or guesses.get(name)) for name in _ABOUT_THE_FILE)
         headers = (*states, *columns.values())
         path = entries.files[card.token]
-        previews = [self._preview(path, card.kind.vocabulary, about_the_file, each, headers) for each in cells]
+        detects = not entries.one("no_detect")
+        vocabulary = card.kind.vocabulary
+        previews = [self._preview(path, vocabulary, about_the_file, each, headers, detects) for each in cells]
         by_role = {**guesses.get("columns", {}), **columns}
-        if not (is_read and guesses):
+        if detects and not (is_read and guesses):
             ignored = chosen.get("ignore") or ()
             likely = previews[0].likely_roles(by_role)
             by_role = {role: name for role, name in likely.items() if name not in ignored} | by_role
@@ -73,9 +75,14 @@ def value_or_none(field: Field | None, entries: Entries) -> Any:
 
 
 def _preview(
-    path: Path, vocabulary: Vocabulary, about_the_file: tuple[Any, ...], cells: str | None, headers: Sequence[str]
+    path: Path,
+    vocabulary: Vocabulary,
+    about_the_file: tuple[Any, ...],
+    cells: str | None,
+    headers: Sequence[str],
+    detects: bool,
 ) -> Preview:
-    return Preview.of(path, vocabulary, FormatOptions(**dict(about_the_file), cells=cells), headers)
+    return Preview.of(path, vocabulary, FormatOptions(**dict(about_the_file), cells=cells), headers, detects)
 
 
 def _guesses_of(card: Card, guesses: Guesses) -> Mapping[str, Any]:

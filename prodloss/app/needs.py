@@ -7,10 +7,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from prodloss.analyses.previews import HEALTH_ROLES
 from prodloss.app.findings import Findings
 
 _PEOPLE_TABLES = ("input", "states", "patients", "cohort")
-_HEALTH_ROLES = ("mobility", "eq5d_state", "eq5d_index", "sf6d", "pcs")
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,8 @@ class Need:
         A value with which a trial run can go on to find what else is lacking. No result of that run is shown.
     for_a_price : bool
         Whether only a price needs it, so that the analysis runs without.
+    replaces : str, optional
+        An option that a refusal asks for only because this need is not met.
     """
 
     label: str
@@ -59,6 +61,7 @@ class Need:
     is_met: Callable[[Given], bool]
     stand_in: object = None
     for_a_price: bool = False
+    replaces: str | None = None
 
 
 def _has_age(given: Given) -> bool:
@@ -76,7 +79,7 @@ def _has_diagnosis(given: Given) -> bool:
 
 
 def _has_health(given: Given) -> bool:
-    return given.has("state", "index", "health", "item") or given.may_describe_people(*_HEALTH_ROLES, "item")
+    return given.has("state", "index", "health", "item") or given.may_describe_people(*HEALTH_ROLES, "item")
 
 
 def _is_long_input(given: Given) -> bool:
@@ -92,7 +95,7 @@ def _has_found_the_trace(given: Given) -> bool:
 
 
 def _has_states(given: Given) -> bool:
-    return given.has("states") or (_is_long_input(given) and given.has_role("input", *_HEALTH_ROLES))
+    return given.has("states") or (_is_long_input(given) and given.has_role("input", *HEALTH_ROLES))
 
 
 def _has_cycle_length(given: Given) -> bool:
@@ -112,6 +115,10 @@ def _has_product(given: Given) -> bool:
     return given.has("units") or in_the_totals or given.has_role("states", "units")
 
 
+def _has_visits(given: Given) -> bool:
+    return given.has("visit") or not given.findings.of("input").visits_in_headers
+
+
 def _trial_has_comparator(given: Given) -> bool:
     return given.has("comparator") or len(given.findings.arms) < 2
 
@@ -126,7 +133,14 @@ _COMPARATOR_ADVICE = "Choose the arm that the others are compared with."
 OF_PATIENTS = (HEALTH, AGE, SEX, DIAGNOSIS)
 OF_A_DROP_IN = (HEALTH, AGE, WOMEN, DIAGNOSIS)
 OF_A_BURDEN = (DIAGNOSIS, AGE, WOMEN)
-OF_A_TRIAL = (HEALTH, AGE, SEX, DIAGNOSIS, Need("Comparator", _COMPARATOR_ADVICE, "comparator", _trial_has_comparator))
+OF_A_TRIAL = (
+    Need("Visits", "Each visit has its own columns. Give the time of each.", "visit", _has_visits, replaces="prefix"),
+    HEALTH,
+    AGE,
+    SEX,
+    DIAGNOSIS,
+    Need("Comparator", _COMPARATOR_ADVICE, "comparator", _trial_has_comparator),
+)
 OF_A_PRICE = (
     Need("Cells", "Add each arm's block of cells, or choose the trace's sheet.", "range", _has_found_the_trace),
     Need("States", "Give a table with each state's utility or EQ-5D.", "states", _has_states),

@@ -131,7 +131,13 @@ def _options(page: Page, entries: Entries, changes: Mapping[str, Any]) -> Option
 
 
 def _unmet(page: Page, entries: Entries, findings: Findings, is_read: bool) -> list[Need]:
-    """Tables that were read to the end have met every need of theirs, whatever their headers suggest."""
+    """Tables that were read to the end have met every need of theirs, whatever their headers suggest.
+
+    Nothing is known to be lacking from a file that does not open, unless its table may be some of a workbook's cells.
+    """
+    main = findings.of(page.waits_for[0]).first
+    if main and main.problem and not (main.workbook and "range" in page.fields):
+        return []
     values: dict[str, Any] = {}
     for each in page.drawn_fields(entries):
         with suppress(InputError):

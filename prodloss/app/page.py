@@ -163,7 +163,7 @@ class Page:
 
     def lacking(self, entries: Entries) -> list[Field]:
         """The fields that the page waits for."""
-        return [self.fields[name] for name in self.waits_for if not any(self.fields[name].read(entries).values())]
+        return [self.fields[name] for name in self.waits_for if not self.fields[name].is_filled_in(entries)]
 
     def values(self, entries: Entries) -> dict[str, Any]:
         """What the form gives for each option. None stands for the default."""

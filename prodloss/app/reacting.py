@@ -6,7 +6,6 @@ A download belongs to one such number too, and is cancelled when the form change
 
 import asyncio
 from collections.abc import Mapping
-from functools import partial
 from typing import Any, NamedTuple
 
 from htmltools import TagChild
@@ -16,7 +15,7 @@ from prodloss.analyses.caller import Caller
 from prodloss.analyses.exports import Export, export
 from prodloss.analyses.result import Result
 from prodloss.app import form, results
-from prodloss.app.actions import acted_on
+from prodloss.app.actions import after_actions
 from prodloss.app.entries import Entries
 from prodloss.app.fields.base import FormState
 from prodloss.app.findings import Findings
@@ -38,6 +37,7 @@ class _Run(NamedTuple):
 
     number: Any
     outcome: Outcome
+    drawn_form: Mapping[str, str]
 
 
 @module.server
@@ -59,12 +59,16 @@ def page_server(input: Inputs, output: Outputs, session: Session, page: Page, vi
 
     @reactive.extended_task
     async def analyse(number: Any, entries: Entries) -> _Run:
-        outcome = await worker.run(partial(outcome_of, page, entries, looker=looker), report)
-        if isinstance(outcome, InputError):
-            outcome = stopped(page, entries, Findings(), [outcome.message])
-        if not outcome.result:
+        def with_its_form(outcome: Outcome) -> _Run:
+            return _Run(number, outcome, _drawn_form(page, outcome.form))
+
+        # The worker draws the form too, since listing a column's values reads the whole file.
+        run = await worker.run(lambda caller: with_its_form(outcome_of(page, entries, caller, looker)), report)
+        if isinstance(run, InputError):
+            run = with_its_form(stopped(page, entries, Findings(), [run.message]))
+        if not run.outcome.result:
             await asyncio.sleep(_TYPING_SECONDS)
-        return _Run(number, outcome)
+        return run
 
     @reactive.extended_task
     async def draw(run: _Run, result: Result) -> tuple[Any, TagChild]:
@@ -98,8 +102,7 @@ def page_server(input: Inputs, output: Outputs, session: Session, page: Page, vi
         if not sent.get("actions"):
             analyse(sent["number"], entries)
             return
-        for action in sent["actions"]:
-            entries = acted_on(page, entries, action)
+        entries = after_actions(page, entries, sent["actions"])
         send(sent["number"], state="changed", **_drawn_form(page, FormState(entries, page.wording, latest_findings())))
 
     @reactive.effect
@@ -108,7 +111,7 @@ def page_server(input: Inputs, output: Outputs, session: Session, page: Page, vi
         shown.set(run)
         result = run.outcome.result
         state = "drawing" if result else "stopped"
-        send(run.number, state=state, downloads=run.outcome.downloads, **_drawn_form(page, run.outcome.form))
+        send(run.number, state=state, downloads=run.outcome.downloads, **run.drawn_form)
         if result:
             draw(run, result)
         else:

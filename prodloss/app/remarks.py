@@ -77,7 +77,7 @@ class Placer:
                 fields.setdefault(name, self.page.fields[name])
         return list(dict.fromkeys(fields.values()))
 
-    def _fit(self, card: Card, name: str, value: str | None, message: str) -> tuple[bool, ...]:
+    def _fit(self, card: Card, name: str, value: str | None, message: str) -> tuple[int, ...]:
         """The signs that a message is about a card's table, with the surest first."""
         scope, rest = split_scope(value or "")
         found = self.findings.of(card.table, card.token)
@@ -89,7 +89,7 @@ class Placer:
             any(bool(each.problem) and _opening_words(each.problem) in message for each in found.previews),
             card.is_named_in(message),
             name == "columns" and role in card.kind.vocabulary.roles,
-            any(quoted(column) in message for column in found.columns),
+            sum(quoted(column) in message for column in found.columns),
             value_or_none(card.own_fields[name], self.entries) is not None,
             card.table == "states" and name == "columns",
         )

@@ -1,16 +1,22 @@
 """Fill a page's form from a saved analysis."""
 
+import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from prodloss.analyses.archive import SavedAnalysis
 from prodloss.analyses.options.base import Options
 from prodloss.analyses.options.labels import by_label
 from prodloss.analyses.options.outputs import EngineOptions
+from prodloss.analyses.reading.guesses import Guesses
 from prodloss.app.entries import Entries, Texts
 from prodloss.app.page import Page
 from prodloss.app.pages import ONE_PATIENT, PAGES
 from prodloss.errors import InputError, option, worded
+
+_AS_IN_A_FILE = re.compile(r'\b(\w+) = (?:\{ ("[^"]*"|[\w-]+) = "([^"]*)" \}|"([^"]*)"|(true|-?\d+(?:\.\d+)?))')
+"""An option with an example of its value, as `errors.in_file` words it."""
 
 
 def page_for(saved: SavedAnalysis, entries: Entries) -> Page:
@@ -45,7 +51,26 @@ def with_saved_guesses(page: Page, entries: Entries, values: Mapping[str, Any], 
         return options
     as_opened = page.values(entries.with_texts(texts_of_saved(page, saved, entries)))
     unchanged = {name: getattr(saved.options, name) for name, value in as_opened.items() if values.get(name) == value}
-    return options.with_stored_guesses(saved.with_guesses(options.model_copy(update=unchanged)).stored_guesses)
+    guesses = saved.with_guesses(options.model_copy(update=unchanged)).stored_guesses
+    return options.with_stored_guesses(guesses and _with_options_marked(page, guesses))
+
+
+def _with_options_marked(page: Page, guesses: Guesses) -> Guesses:
+    """Stored notes spell their remedies as an analysis file does. Marked again, they name the page's fields."""
+
+    def marked(found: re.Match[str]) -> str:
+        name, key, item, text, literal = found.groups()
+        if name not in page.declared:
+            return found[0]
+        if key is not None:
+            return option(name, key.strip('"') + f"={item}")
+        return option(name, text if literal is None else literal.capitalize())
+
+    tables = {}
+    for table, proposal in guesses.tables.items():
+        notes = [replace(note, text=_AS_IN_A_FILE.sub(marked, note.text)) for note in proposal.notes]
+        tables[table] = replace(proposal, notes=notes)
+    return Guesses(tables)
 
 
 def _values_of(options: Options) -> dict[str, Any]:

@@ -197,6 +197,29 @@ def test_what_is_on_the_screen_is_what_is_downloaded(visit):
         assert [each.suggested_filename for each in downloads] == ["price-results.csv"]
 
 
+def test_an_upload_that_ends_while_a_diagnosis_is_half_typed_runs_nothing(visit, write):
+    with visit("burden") as visitor:
+        visitor.press("Clear the example")
+        visitor.upload("input", write("patients,age,sex\n1000,45,F\n"))
+        assert visitor.checklist == ["Diagnosis. "]
+        visitor.control("Diagnosis").fill("M54")
+        visitor.page.keyboard.press("Enter")
+        expect(visitor.page.locator("#burden-form .settings")).to_contain_text("M54")
+        form = visitor.view
+        visitor.control("Diagnosis").fill("depr")
+        with visitor.page.expect_response("**/files?*"):
+            form.locator("[data-option=input] .drop input").set_input_files(write("patients,age,sex\n7,45,F\n"))
+        expect(form).not_to_contain_class("uploading")
+        assert form.get_attribute("data-state") == "held"
+        form.get_by_role("option", name="F33").click()
+        assert "these 7 people" in visitor.view.inner_text()
+        assert any(each.startswith("Diagnosis: F33") for each in visitor.settings)
+
+        visitor.choose("ignore", "sex")
+        visitor.view.get_by_label("Remove this row of Ignore columns").press("Enter")
+        expect(visitor.control("Ignore columns: Column")).to_be_focused()
+
+
 def test_unsaved_work_is_not_discarded_without_a_question(visit, write):
     with visit("burden") as visitor:
         visitor.press("Clear the example")
@@ -206,8 +229,10 @@ def test_unsaved_work_is_not_discarded_without_a_question(visit, write):
         visitor.press("Load the example")
         with visitor.page.expect_event("dialog"):
             visitor.page.evaluate("setTimeout(() => location.reload())")
+        visitor.press("Clear")
         assert visitor.figures == figures
-        assert visitor.asked == ["Your work on the Burden page is not saved. Discard it?", "beforeunload"]
+        question = "Your work on the Burden page is not saved. Discard it?"
+        assert visitor.asked == [question, "beforeunload", question]
         visitor.asked.clear()
 
         visitor.download("Save the analysis")

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from htmltools import Tag, TagChild, tags
+from htmltools import HTML, Tag, TagChild, html_escape, tags
 
 from prodloss.analyses.options.base import Declared
 from prodloss.app.entries import Entries, Texts, TokenOf
@@ -103,8 +103,14 @@ def drop_down(choices: Sequence[Choice], chosen: str | None, *attributes: Any, *
     """A choice that is no longer on offer stays in view, since it is still in force."""
     if chosen and chosen not in dict(choices):
         choices = [*choices, (chosen, chosen)]
-    options = (tags.option(text, value=value, selected=value == (chosen or "")) for value, text in choices)
-    return tags.select(*attributes, *options, **more)
+    options = "".join(_option(value, text, value == (chosen or "")) for value, text in choices)
+    return tags.select(*attributes, HTML(options), **more)
+
+
+def _option(value: str, text: str, is_chosen: bool) -> str:
+    """It is written as text, since a wide table's card has thousands, and a tag for each would take a second."""
+    selected = " selected" if is_chosen else ""
+    return f'<option value="{html_escape(value, attr=True)}"{selected}>{html_escape(text)}</option>'
 
 
 def text_box(text: str | None, *attributes: Any, **more: Any) -> Tag:
@@ -162,6 +168,9 @@ class Field:
     def read(self, entries: Entries) -> dict[str, Any]:
         """The value of each option that it sets."""
         return {self.name: self._tidied(entries.one(self.key))}
+
+    def is_filled_in(self, entries: Entries) -> bool:
+        return any(self.read(entries).values())
 
     def texts_for(self, values: Mapping[str, Any], token_of: TokenOf) -> Texts:
         """What its controls hold for some options' values. `read` gives those back."""

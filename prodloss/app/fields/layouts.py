@@ -6,6 +6,7 @@ from typing import Any
 
 from htmltools import Tag, TagChild, TagList, tags
 
+from prodloss.app.entries import Entries
 from prodloss.app.fields.base import FormState, action_button, as_they_are, in_words
 from prodloss.app.fields.rows import Names, Row, Rows
 from prodloss.app.fields.tables import ValuesOfColumns
@@ -17,7 +18,11 @@ from prodloss.inputs.models.options import ZERO_UTILITY
 from prodloss.inputs.values.periods import YEARS_IN
 
 _LEAVE_OUT = "leave out"
+_IN_HEADERS = "headers"
 _MOST_VISITS = 30
+_UNNAMED = "(plain headers)"
+"""The visit of a wide table whose headers have no visit's name, as ``utility`` has none beside ``utility_6m``."""
+
 _NUMBER_AND_UNIT = re.compile(rf"(\S+) ({'|'.join(YEARS_IN)})")
 _SEX_AND_AGES = re.compile(r"([MF])(?: (.*))?")
 
@@ -111,10 +116,21 @@ class TotalsOfColumns(Rows):
 
 
 class Visits(Rows):
-    """A row for each of the trial's visits. One that was found in the table counts only once it is given a time."""
+    """A row for each of the trial's visits. One that was found in the table counts only once it is given a time.
+
+    A row's hidden part ``found`` says where in the table its visit was found, if it was.
+    """
 
     parts = ("visit", "time", "unit", "found")
     optional = ("time", "unit", "found")
+
+    def read(self, entries: Entries) -> dict[str, Any]:
+        """The visits in the headers are given together, since the analysis would pass over one that it is not given."""
+        in_headers = [row for row in self.rows(entries) if row["found"] == _IN_HEADERS]
+        untimed = [row for row in in_headers if self.is_blank(row)]
+        if untimed and len(untimed) < len(in_headers):
+            raise self._lacks_its_time(untimed[0])
+        return super().read(entries)
 
     def is_blank(self, row: Row) -> bool:
         return super().is_blank({"time": row["time"], "unit": row["unit"]} if row["found"] else row)
@@ -124,19 +140,22 @@ class Visits(Rows):
         found = self._found(state)
         rows = [row for row in self.rows(state.entries) if not self.is_blank(row) or row["visit"] in found]
         names = {row["visit"] for row in rows}
-        return rows + [{"visit": name, "time": "", "unit": "", "found": "yes"} for name in found if name not in names]
+        place = _IN_HEADERS if state.findings.of("input").visits_in_headers else "rows"
+        return rows + [{"visit": name, "time": "", "unit": "", "found": place} for name in found if name not in names]
 
     def pair_of(self, row: Row) -> tuple[str, str]:
+        visit = "" if row["visit"] == _UNNAMED else row["visit"]
         if row["unit"] == _LEAVE_OUT:
-            return row["visit"], ""
+            return visit, ""
         if not row["time"].strip():
-            raise InputError(f"{option(self.name, row['name'])} lacks its time. Give it, or choose Leave out.")
-        return row["visit"], f"{row['time'].strip()} {row['unit']}".strip()
+            raise self._lacks_its_time(row)
+        return visit, f"{row['time'].strip()} {row['unit']}".strip()
 
     def row_for(self, key: str, item: str) -> Row:
+        visit = key or _UNNAMED
         if parts := _NUMBER_AND_UNIT.fullmatch(item):
-            return {"visit": key, "time": parts[1], "unit": parts[2]}
-        return {"visit": key, "time": item, "unit": "" if item.strip() else _LEAVE_OUT}
+            return {"visit": visit, "time": parts[1], "unit": parts[2]}
+        return {"visit": visit, "time": item, "unit": "" if item.strip() else _LEAVE_OUT}
 
     def controls(self, state: FormState, row: Row) -> list[TagChild]:
         guess = self._found(state).get(row["visit"])
@@ -151,11 +170,14 @@ class Visits(Rows):
             tags.input(type="hidden", name=f"{self.key}-found", value=row["found"]),
         ]
 
+    def _lacks_its_time(self, row: Row) -> InputError:
+        return InputError(f"{option(self.name, row['visit'])} lacks its time. Give it, or choose Leave out.")
+
     def _found(self, state: FormState) -> dict[str, str | None]:
         """The visits' names, each with any time that was guessed for it."""
         table = state.findings.of("input")
         guessed = {name: time or "Left out" for name, time in table.guesses.get("visit", {}).items()}
-        labels = table.names_in("time", "visit")
+        labels = [name or _UNNAMED for name in table.visits_in_headers] or table.names_in("time", "visit")
         return guessed or dict.fromkeys(labels if len(labels) <= _MOST_VISITS else ())
 
     def _in_words(self, value: object) -> str:

@@ -38,6 +38,10 @@ class Health(Field):
             return {"index": entries.one("index")}
         return {"eq5d": version, "state": "".join(entries.one(f"{version}-{name}") or "" for name in DIMENSIONS)}
 
+    def is_filled_in(self, entries: Entries) -> bool:
+        """Typical patients' health needs no answers."""
+        return entries.one("health") == "typical" or super().is_filled_in(entries)
+
     def texts_for(self, values: Mapping[str, Any], token_of: TokenOf) -> Texts:
         """The measures that are not in use start from the same levels, or from none of the problems."""
         state = values.get("state")

@@ -19,7 +19,9 @@ _COLUMN = "column:"
 _BLANK = "(blank)"
 """How a drop-down holds the value of an empty cell, since its own blank means that nothing is chosen."""
 
-_MOST_LINES = 30
+_MOST_LINES = 200
+"""The most rows above a header, or of notes, that are offered. CDC WONDER's notes can run to over a hundred."""
+
 _ENCODINGS = ("utf-8", "utf-16", *(f"windows-{n}" for n in range(1250, 1259)), "mac-roman", "cp850", "iso-8859-1")
 _EAST_ASIAN_ENCODINGS = ("shift-jis", "gb18030", "big5", "euc-kr")
 

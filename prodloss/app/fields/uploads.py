@@ -9,7 +9,7 @@ from htmltools import Tag, TagChild, tags
 
 from prodloss.analyses.options.kinds import BUNDLED_RATES
 from prodloss.analyses.reading.scopes import MAIN_TABLES, SIDE_TABLES
-from prodloss.app.entries import Entries, Texts, TokenOf
+from prodloss.app.entries import SET_ASIDE, Entries, Texts, TokenOf
 from prodloss.app.fields.base import Field, FormState, action_button, hidden
 from prodloss.errors import InputError, option, quoted
 from prodloss.instruments.catalogue import bundled, instrument_names
@@ -55,9 +55,17 @@ class Upload(Field):
             return {self.file_key: [token_of(path) for path in paths]}
         return super().texts_for(values, token_of)
 
+    def own_texts(self, entries: Entries) -> Texts:
+        """Those of its files' cards are among them."""
+        of_cards = {name: texts for name, texts in entries.texts.items() if self._is_on_a_card(name)}
+        return {**super().own_texts(entries), **of_cards}
+
     def control(self, state: FormState) -> TagChild:
         prompt = "Drop files here, or choose them" if self.takes_several else "Drop a file here, or choose one"
         return self._drop_zone(state, prompt, self._described(state), id=self.id)
+
+    def _is_on_a_card(self, control: str) -> bool:
+        return f"@{self.name}@" in control and not control.startswith(SET_ASIDE)
 
     def _drop_zone(self, state: FormState, prompt: str, *attributes: Any, **more: Any) -> Tag:
         picker = tags.input(*attributes, type="file", multiple=self.takes_several, **more)

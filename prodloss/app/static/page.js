@@ -70,8 +70,10 @@ export class Page {
     if (news.number !== this.#number) return;
     if (news.download) return this.#handOver(news.download);
     if (news.inputs) {
-      redraw(this.form.querySelector(".inputs"), news.inputs);
-      redraw(this.form.querySelector(".own-tables"), news.tables);
+      this.#keepingTheFocus(() => {
+        redraw(this.form.querySelector(".inputs"), news.inputs);
+        redraw(this.form.querySelector(".own-tables"), news.tables);
+      });
     }
     if (news.state === "changed") {
       this.#actions = [];
@@ -91,7 +93,9 @@ export class Page {
     else bar.removeAttribute("value");
   }
 
+  // An upload may end while a diagnosis is half typed. Leaving that box then runs it.
   #run(pause = 0) {
+    if (this.form.querySelector("[data-typed]")) return this.hold();
     this.#outdate("busy");
     this.showProgress("Working");
     this.#timer = setTimeout(() => this.send(), pause);
@@ -106,12 +110,23 @@ export class Page {
     this.#sayOfDownload("The download was cancelled, since an input changed. Ask for it again.");
   }
 
+  // Where a change takes away the control that has the focus, the focus goes to its field, or else to the form's top.
+  #keepingTheFocus(change) {
+    const focused = document.activeElement;
+    const field = focused.closest("[data-field]");
+    const wasInTheForm = this.form.contains(focused);
+    change();
+    if (!wasInTheForm || document.activeElement === focused) return;
+    const nearest = field?.isConnected ? field : this.form.querySelector(".starts");
+    (focused.isConnected ? focused : firstControl(nearest))?.focus({ preventScroll: true });
+  }
+
   #press(button) {
     if (!button) return;
     if (button.dataset.action) {
       if (!("discards" in button.dataset) || this.mayDiscard()) this.act(JSON.parse(button.dataset.action));
     } else if (button.matches(".remove")) {
-      button.closest(".row").remove();
+      this.#keepingTheFocus(() => button.closest(".row").remove());
       this.changed();
     } else if (button.matches(".skip")) {
       this.form.querySelector("h1").focus();
@@ -151,8 +166,13 @@ export class Page {
 
 function goTo(field) {
   for (let fold = field.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
+  firstControl(field)?.focus({ preventScroll: true });
+  field.scrollIntoView({ block: "center" });
+}
+
+// The one that a remark asks for, or else the first that is in view.
+function firstControl(field) {
   const controls = field.querySelectorAll("input:not([type=radio], [readonly]), input:checked, select, button");
   const shown = [...controls].filter((control) => control.offsetParent);
-  (shown.find((control) => control.closest(".wanted")) ?? shown[0])?.focus({ preventScroll: true });
-  field.scrollIntoView({ block: "center" });
+  return shown.find((control) => control.closest(".wanted")) ?? shown[0];
 }

@@ -41,15 +41,24 @@ export function takeUploads(page) {
 function pasted(field) {
   const dialog = document.getElementById("paste");
   const { cells, title } = dialog.querySelector("form").elements;
-  const count = field.querySelector(".drop [multiple]") ? field.querySelectorAll(".files li").length : 0;
   cells.value = "";
-  title.value = `Pasted ${field.querySelector(".label").textContent.toLowerCase()}${count ? ` ${count + 1}` : ""}`;
+  title.value = titleOfPasted(field);
   dialog.returnValue = "";
   dialog.onsubmit = ({ submitter }) => dialog.close(submitter.value); // Shiny stops a form from doing that itself
   dialog.showModal();
   return new Promise((resolve) => {
     dialog.onclose = () => resolve(dialog.returnValue === "use" ? [new File([cells.value], `${title.value}.tsv`)] : []);
   });
+}
+
+// In a field for several files it is a new one, since a file would take the place of its namesake.
+function titleOfPasted(field) {
+  const first = `Pasted ${field.querySelector(".label").textContent.toLowerCase()}`;
+  if (!field.querySelector(".drop [multiple]")) return first;
+  const taken = [...field.querySelectorAll(".files .name")].map((name) => name.textContent);
+  let title = first;
+  for (let number = 2; taken.includes(`${title}.tsv`); number++) title = `${first} ${number}`;
+  return title;
 }
 
 // The place is a field, or the buttons that start again. A saved analysis opens on its own page, wherever it is put.

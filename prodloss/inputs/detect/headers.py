@@ -29,7 +29,8 @@ _DERIVED |= {"se", "sd", "missing", "date"}
 """Words that show a column to hold something about a value, and not the value."""
 
 
-def _as_typed(affix: Words, header: str) -> str:
+def affix_as_typed(affix: Words, header: str) -> str:
+    """The words around a role's name, as a header spells them."""
     found = re.search(r"[\W_]*".join(map(re.escape, affix)), header, re.IGNORECASE)
     return found[0] if found else " ".join(affix)
 
@@ -159,7 +160,7 @@ class Columns:
         exact = usable.get(self.vocabulary.words(self.prefix or ""))
         firsts = [next(iter(s.values()))[0] for s in usable.values()]
         if exact is None and len(usable) > 1:
-            example = _as_typed(firsts[0].affix, self.layout.headers[firsts[0].column])
+            example = affix_as_typed(firsts[0].affix, self.layout.headers[firsts[0].column])
             raise InputError(
                 f"{listing(m.column for m in firsts)} could each be {firsts[0].role}. Pick one set with "
                 f"{option('prefix')}, for example {option('prefix', example)}, "

@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 from xlsxwriter.utility import xl_col_to_name, xl_range_abs
+from xlsxwriter.worksheet import Worksheet
 
 from prodloss.arrays import Integers, Mask
 from prodloss.errors import InputError
@@ -65,6 +66,16 @@ _SLOT = "\x02"
 _PLACEHOLDERS = re.compile(f"({_ROW}|{_SLOT}\\d+{_SLOT})")
 
 
+class _Worksheet(Worksheet):
+    """Skips XlsxWriter's search of each formula for functions newer than Excel 2007, of which ours have none.
+
+    The search takes a quarter of the time to write a workbook. The file is the same with it or without it.
+    """
+
+    def _prepare_formula(self, formula: str, expand_future_functions: bool = False) -> str:
+        return formula.removeprefix("=")
+
+
 class Book:
     """An XlsxWriter workbook. Its sheets are made as they are needed."""
 
@@ -81,7 +92,7 @@ class Book:
 
     def add_worksheet(self, name: str) -> Any:
         """Add an empty XlsxWriter worksheet, which prints one page wide."""
-        worksheet = self.workbook.add_worksheet(name)
+        worksheet = self.workbook.add_worksheet(name, _Worksheet)
         worksheet.set_landscape()
         worksheet.fit_to_pages(1, 0)
         return worksheet

@@ -150,6 +150,7 @@ def test_an_estimator_or_a_path_can_be_the_model(files):
 @pytest.mark.parametrize("case", ["rows", "groups", "a price"])
 def test_a_result_writes_what_the_command_writes(run, files, tmp_path, case):
     name, source, options = CASES[case]
+    options = options | {"draws": 50}
     result = pickle.loads(pickle.dumps(getattr(prodloss, name)(source, **options)))
     result.write_report("python.html")
     result.write_workbook("python.xlsx")

@@ -48,7 +48,8 @@ def test_a_refitted_stage_works_everywhere(run, write, tmp_path, data, stage):
     row = run("predict", *PERSON_FLAGS, "--model", "model.json", "--intervals").table.iloc[0]
     assert row[list(by_hand())].to_dict() != pytest.approx(by_hand())
     assert row.days_off_lower < row.days_off < row.days_off_upper
-    assert run("workbook", "-o", "a.xlsx", "--model", "model.json", "--draws", "2").code == 0
+    states = write([person(state="ill")], "states.csv")
+    assert run("workbook", "--states", states, "-o", "a.xlsx", "--model", "model.json", "--draws", "2").code == 0
     cells = {line[0]: line[1] for line in Saved(tmp_path / "a.xlsx").rows("Calculator")}
     assert [cells["Days off in six weeks"], cells["Did paid work last week"]] == pytest.approx(
         [row.days_off, row.p_working]

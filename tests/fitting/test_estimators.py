@@ -83,6 +83,13 @@ def test_a_weight_counts_as_repeated_rows_and_its_scale_does_not_matter(model):
     assert errors(model.fit(X, DAYS, 1000 * w)) == pytest.approx(se, rel=1e-4)
 
 
+def test_a_weight_counts_as_repeated_rows_in_a_logit_of_given_powers():
+    w = 1 + np.arange(3000) % 3
+    model = FractionalPolynomialLogit(powers={"age": (1, 2), "female": (1,)})
+    repeated = model.fit(X.loc[X.index.repeat(w)], np.repeat(EVENTS, w)).parameters_
+    assert model.fit(X, EVENTS, w).parameters_ == pytest.approx(repeated, rel=1e-4)
+
+
 def test_predictions_are_the_distributions_means():
     tobit, count = Tobit(lower=1, upper=30).fit(X, DAYS), TruncatedNegativeBinomial(mean="truncated").fit(X, DAYS)
     latent = stats.norm(X.iloc[0] @ tobit.coef_ + tobit.intercept_, tobit.scale_)

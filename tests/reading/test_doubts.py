@@ -235,3 +235,19 @@ def test_unseen_padding_and_a_needless_decimal_leave_a_name_the_same():
     )
     found = prodloss.trial(VISITS.drop(columns="arm"), patients=patients, **trials.OPTIONS)
     pd.testing.assert_frame_equal(found.table, prodloss.trial(VISITS, **trials.OPTIONS).table)
+
+
+@pytest.mark.parametrize("names", [("t0", "t1", "t2"), ("baseline", "6m", "Week 52")])
+def test_a_wide_trials_visit_that_was_given_no_time_gets_a_warning(names):
+    random = np.random.default_rng(0)
+    wide = pd.DataFrame({"id": range(20), "arm": ["a", "b"] * 10, "age": 45, "sex": "F", "icd10": "M54"})
+    wide = wide.assign(**{f"utility {name}": random.uniform(0.3, 0.9, 20).round(3) for name in names})
+    first, second, last = names
+
+    def doubts(**more):
+        result = prodloss.trial(wide, "a", visit={first: "0", second: "6 months", **more}, draws=2)
+        return [warning for warning in result.warnings if "given no time" in warning]
+
+    (warning,) = doubts()
+    assert f'visit={{"{last}": "TIME"}}' in warning
+    assert doubts(**{last: ""}) == doubts(**{last: "1 year"}) == []

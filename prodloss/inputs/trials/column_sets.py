@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from prodloss.errors import InputError, listing, option
 from prodloss.files.table import Labels, Layout, Table
 from prodloss.inputs.values import cells
 from prodloss.inputs.values.headers import key, words
+from prodloss.inputs.values.times import read_time
 
 _BARE = "eq5d"
 """The stem of a header that is only its visit's name. Its values then show whether it holds a state or an index."""
@@ -135,6 +136,26 @@ class VisitColumns:
 
 
 NAME_THE_SETS = f"{option('visit', 'pre=0')} {option('visit', 'post=6 months')}"
+
+
+def visit_in_header(measure: Measure, header: str, named: Collection[str]) -> str | None:
+    """What a header has beside a measure's name, if that is written as one of the ``named`` visits is, or as a time.
+
+    >>> utility = Measure("utility", {"t1": "utility_t1"})
+    >>> [visit_in_header(utility, each, ["t1"]) for each in ("utility_t3", "Week 52 utility", "utility_5l")]
+    ['t3', 'Week 52', None]
+    """
+    rest = _without_words(measure.header, header, anywhere=True)
+    if rest is None:
+        return None
+    time = read_time(rest)
+    is_a_time = time is not None and time.unit is not None
+    return rest if is_a_time or _shape(rest) in map(_shape, named) else None
+
+
+def _shape(name: str) -> str:
+    """A visit's name, whatever its number."""
+    return re.sub(r"\d+", "#", key(name))
 
 
 def _without_words(prefix: str, header: str, anywhere: bool = False) -> str | None:

@@ -133,6 +133,7 @@ def read_visits(
         *unused.could_hold_health(patients, columns.reader.health_input, utility),
         *(unused.could_hold_work() if work else []),
         *unused.could_hold_times(),
+        *unused.could_hold_other_visits(),
         every_column(rows),
     )
     diagnosis_columns = [column for role, column in columns.reader.columns.items() if role in DIAGNOSIS_ROLES]

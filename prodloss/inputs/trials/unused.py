@@ -17,6 +17,7 @@ from prodloss.inputs.accounting import (
 from prodloss.inputs.patients.options import ReadOptions
 from prodloss.inputs.patients.reader import PatientReader
 from prodloss.inputs.patients.stand_ins import on_stand_ins, roles_from_options
+from prodloss.inputs.trials.column_sets import visit_in_header
 from prodloss.inputs.trials.leavers import is_no_answer
 from prodloss.inputs.trials.options import HOURS_ROLES
 from prodloss.inputs.trials.rows import VisitRows, of_rows
@@ -201,6 +202,20 @@ class UnusedColumns:
             notes += self._account.empty_role("baseline_date", _by_name(self._is_like_a_baseline_date), meanwhile)
         meanwhile = "a patient's baseline is their visit at time 0"
         return notes + self._account.empty_role("baseline_flag", _by_name(self._is_like_a_baseline_flag), meanwhile)
+
+    def could_hold_other_visits(self) -> list[Note]:
+        """In a wide table, a warning for the columns of a measure in use at a visit that was given no time."""
+        rows = self._rows
+        in_use = [
+            each for name, each in rows.measures.items() if each.is_by_visit and name in rows.options.roles_by_column
+        ]
+        columns: dict[str, str] = {}
+        for column in self.spare:
+            for measure in in_use:
+                visit = visit_in_header(measure, rows.header(column), rows.plan.visits)
+                if visit and not rows.plan.names_of([visit]):
+                    columns.setdefault(visit, column)
+        return [visit_without_a_time(column, visit) for visit, column in columns.items()]
 
     def _is_like_an_arm(self, column: str) -> bool:
         """An arm is constant within a patient, and roughly balanced."""
@@ -396,6 +411,14 @@ class UnusedColumns:
 
 def _by_name(fits: Callable[[str], bool]) -> Fits:
     return lambda series: fits(series.name)
+
+
+@note(Rank.WARNING, "Visits", settled_by="visit")
+def visit_without_a_time(column: str, visit: str) -> str:
+    return (
+        f"{quoted(column)} seems to be from a visit that was given no time, and was left out. Give it one with "
+        f"{option('visit', f'{visit}=TIME')}, or confirm with {option('visit', f'{visit}=')}."
+    )
 
 
 @note(Rank.WARNING, "Columns", settled_by="columns")

@@ -134,9 +134,15 @@ def remove_button(what: str) -> Tag:
 
 
 def with_field_names(message: str, wording: Wording) -> list[TagChild]:
-    """A message, with each option that it names as a field's name in bold."""
+    """A message, with each option that it names as a field's name in bold.
+
+    >>> from prodloss.errors import option
+    >>> "".join(map(str, with_field_names(f"Give {option('age')} {option('sex')}.", lambda name, value: name)))
+    'Give <b>age</b> and <b>sex</b>.'
+    """
     marked = worded(message.replace("\0", " "), lambda name, value: f"\0{wording(name, value)}\0")
-    return [tags.b(piece) if k % 2 else piece for k, piece in enumerate(marked.split("\0"))]
+    pieces = marked.replace("\0 \0", "\0 and \0").split("\0")  # a shell needs no word between two flags
+    return [tags.b(piece) if k % 2 else piece for k, piece in enumerate(pieces)]
 
 
 class Field:

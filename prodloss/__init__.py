@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from prodloss.estimator import ProductivityLossModel
     from prodloss.scorer import InstrumentScorer, score
 
-__version__ = "1.3.0"
+__version__ = "1.4.0"
 __all__ = [
     "InputError",
     "InstrumentScorer",

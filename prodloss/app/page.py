@@ -16,7 +16,7 @@ from prodloss.app.entries import EXAMPLE, Entries, Texts, TokenOf, example_token
 from prodloss.app.fields import layouts
 from prodloss.app.fields.base import Field
 from prodloss.app.fields.patients import Diagnosis
-from prodloss.app.fields.rows import ByArm
+from prodloss.app.fields.rows import AmountsByArm
 from prodloss.app.fields.simple import AnyOf, Arm, GroupBy, OneOf, Short, Switch
 from prodloss.app.fields.tables import TABLE_FIELDS, OfATable
 from prodloss.app.fields.uploads import Upload, UploadOrAmount, UploadOrRates, UploadOrValueSet, paths_in
@@ -235,7 +235,7 @@ def _field_class(declared: Declared) -> type[Field]:
     if Path in (kind.in_shell, *get_args(kind.in_shell)):
         return Upload
     if declared.about.form.startswith("[ARM=]"):
-        return ByArm
+        return AmountsByArm
     if declared.choices:
         return AnyOf if get_origin(kind.in_shell) is list else OneOf
     return Switch if kind.in_shell is bool else Short

@@ -22,8 +22,6 @@ from prodloss.app.visit import FILE_BYTES, TooLargeError, Visit
 from prodloss.errors import InputError
 from support import person, to_csv
 
-pytestmark = pytest.mark.xdist_group("app")
-
 
 @pytest.fixture
 def host(server):

@@ -10,8 +10,6 @@ from playwright.sync_api import expect
 
 from prodloss import data
 
-pytestmark = pytest.mark.xdist_group("app")
-
 STATES = [["state", "utility", "dead"], ["stable", 0.76, 0], ["progressed", 0.58, 0], ["dead", 0, 1]]
 TOTALS = [
     ["arm", "cost", "qalys", "product_cost"],

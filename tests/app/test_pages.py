@@ -12,8 +12,6 @@ from prodloss import data
 from prodloss.app.visit import FILE_BYTES
 from support import ROOT, by_hand, person
 
-pytestmark = pytest.mark.xdist_group("app")
-
 MARKUP = "<img src=x onerror=alert(1)>"
 
 

@@ -1,14 +1,13 @@
 """The fields for how a table is laid out: a model's blocks and totals, a trial's visits, and a burden's counts."""
 
 import re
-from collections.abc import Mapping, Sequence
 from typing import Any
 
 from htmltools import Tag, TagChild, TagList, tags
 
 from prodloss.app.entries import Entries
 from prodloss.app.fields.base import FormState, action_button, as_they_are, in_words
-from prodloss.app.fields.rows import Names, Row, Rows
+from prodloss.app.fields.rows import Names, Row, Rows, RowsByArm
 from prodloss.app.fields.tables import ValuesOfColumns
 from prodloss.errors import InputError, option
 from prodloss.files.cell_range import CellRange
@@ -27,21 +26,11 @@ _NUMBER_AND_UNIT = re.compile(rf"(\S+) ({'|'.join(YEARS_IN)})")
 _SEX_AND_AGES = re.compile(r"([MF])(?: (.*))?")
 
 
-class Blocks(Rows):
+class Blocks(RowsByArm):
     """The blocks of cells that hold a trace. Those that were found in the workbook are offered as buttons."""
 
     parts = ("arm", "sheet", "first_cell", "last_cell")
     optional = ("arm", "sheet")
-
-    def value_of(self, rows: Sequence[Row]) -> Any:
-        if all(row["arm"].strip() for row in rows):
-            return super().value_of(rows)
-        if len(rows) > 1:
-            raise InputError(f"{option(self.name)} has several blocks, so name the arm of each.")
-        return self.pair_of(rows[0])[1]
-
-    def rows_for(self, value: Any) -> list[Row]:
-        return super().rows_for(value if isinstance(value, Mapping) else {"": value})
 
     def pair_of(self, row: Row) -> tuple[str, str]:
         cells = f"{row['first_cell'].strip()}:{row['last_cell'].strip()}"

@@ -134,21 +134,23 @@ class Names(Rows):
         return [dict.fromkeys(self.parts, name) for name in value]
 
 
-class ByArm(Rows):
-    """One amount, or one for each arm."""
-
-    parts = ("amount", "arm")
-    optional = ("arm",)
+class RowsByArm(Rows):
+    """One value, or one for each arm. Each row has a part called ``arm``, which a lone row may leave blank."""
 
     def value_of(self, rows: Sequence[Row]) -> Any:
         if all(row["arm"].strip() for row in rows):
             return super().value_of(rows)
         if len(rows) > 1:
-            raise InputError(f"{option(self.name)} has several rows, so choose the arm of each.")
+            raise InputError(f"{option(self.name)} has several rows, so give the arm of each.")
         return self.pair_of(rows[0])[1]
 
     def rows_for(self, value: Any) -> list[Row]:
         return super().rows_for(value if isinstance(value, Mapping) else {"": value})
+
+
+class AmountsByArm(RowsByArm):
+    parts = ("amount", "arm")
+    optional = ("arm",)
 
     def pair_of(self, row: Row) -> tuple[str, str]:
         return row["arm"], self._tidied(row["amount"].strip()) or ""

@@ -111,7 +111,7 @@ class Workforce:
         demography: Demography,
         settings: Settings,
         chain: Chain,
-        pools: bool = False,
+        pools: bool,
     ) -> None:
         self._people = states.people
         self.demography = demography

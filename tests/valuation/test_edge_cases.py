@@ -6,9 +6,11 @@ from numpy import array, nan
 from numpy.testing import assert_allclose
 
 import hand_built
+from prodloss.records.earnings import Earnings
 from prodloss.records.trace import Arm
-from prodloss.valuation import decision, gain, periods, pooling, severity
+from prodloss.valuation import components, decision, gain, periods, pooling, severity
 from prodloss.valuation.grouping import sums_by
+from prodloss.valuation.settings import Settings
 from prodloss.valuation.survival import ByPeriod, SharedPeriods
 from prodloss.valuation.trial.adjustment import adjusted_means
 
@@ -32,6 +34,23 @@ def test_leave_is_in_neither_part_of_the_gain_and_consumption_is_in_that_from_su
     rise = {"production": array([1000.0]), "leave_cost": array([30.0]), "consumption": array([200.0])}
     found = gain.productivity_gain(rise, array([600.0]), hand_built.settings())
     assert found == {"productivity_gain": [770], "gain_from_health": [600], "gain_from_survival": [200]}
+
+
+def test_short_absence_counts_under_the_friction_method_alone():
+    rise = {"production": array([1000.0]), "friction_cost": array([-50.0]), "short_absence_cost": array([-7.0])}
+    for method, expected in (("friction", 57), ("human-capital", 1000)):
+        assert gain.productivity_gain(rise, np.zeros(1), hand_built.settings(method=method))[gain.GAIN] == [expected]
+
+
+def test_a_run_with_none_of_the_users_own_evidence_has_three_components_and_the_reference_rate():
+    settings = Settings(Earnings.flat(1))
+    assert [each.name for each in components.in_run(settings, [])] == ["production", "absence_cost", "friction_cost"]
+    assert settings.discount == 0.035
+
+
+def test_differences_beyond_six_places_of_cost_and_eleven_of_qalys_are_rounding():
+    assert [decision.icer(1, cost)[1] for cost in (4e-7, 6e-7)] == [decision.DOMINANT, None]
+    assert [decision.icer(qalys, 1)[1] for qalys in (4e-12, 6e-12)] == [decision.DOMINATED, None]
 
 
 def test_nothing_is_due_to_health_where_the_comparator_has_nobody_alive():

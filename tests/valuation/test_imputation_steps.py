@@ -1,5 +1,7 @@
 """The steps of an imputation, each against the textbook's form of it, and who is imputed at all."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
 from numpy import array, nan
@@ -58,13 +60,18 @@ def test_the_first_guess_at_a_gap_is_its_visits_mean_with_the_variance_of_all_va
 def test_the_rounds_stop_once_every_gap_has_settled_whichever_settles_first(settled, monkeypatch):
     monkeypatch.setattr(regressions, "_SETTLED", settled)
     seen = attending(*["011"] * 6, *["101"] * 12, "001")
-    rounds = []
-    regress = regressions._regress
-    monkeypatch.setattr(regressions, "_regress", lambda *given: rounds.append(1) or regress(*given))
-    found = impute(VALUES[None], seen, NO_COVARIATES, np.ones((1, 30))).values
-    assert len(rounds) < 100
+    with mock.patch.object(regressions, "_regress", wraps=regressions._regress) as regress:
+        found = impute(VALUES[None], seen, NO_COVARIATES, np.ones((1, 30))).values
+    assert regress.call_count < 100
     monkeypatch.setattr(imputation, "fit", lambda products, gaps, *rest: regressions.fit(products, gaps[::-1], *rest))
     assert_allclose(impute(VALUES[None], seen, NO_COVARIATES, np.ones((1, 30))).values, found, rtol=1e-11)
+
+
+def test_gaps_that_never_settle_get_200_rounds(monkeypatch):
+    monkeypatch.setattr(regressions, "_SETTLED", -1)
+    with mock.patch.object(regressions, "_regress", wraps=regressions._regress) as regress:
+        impute(VALUES[None], attending("011"), NO_COVARIATES, np.ones((1, 30)))
+    assert regress.call_count == 200
 
 
 def test_a_gaps_mean_and_variance_follow_from_its_row_of_the_precision():
@@ -135,6 +142,21 @@ def test_a_patients_imputed_visit_serves_each_year_of_their_band(n_visits):
     values = [[0.4] + [nan] * (n_visits - 1), [0.6] * n_visits]
     found, _ = filled(values, array([40.5, 45]), {"all": slice(0, 2)}, band_width=array([1.0, 0]))
     assert_allclose(found[:, [0, -1]], [[0.4, 0.6], [0.4, 0.6], [0.6, 0.6]])
+
+
+def test_an_imputed_share_is_at_most_1():
+    found, _ = filled([[0.5, nan], [0.5, 1.5], [0.5, 0.5], [0.5, 0.5]])
+    assert found[0].tolist() == [0.5, 1]
+
+
+def test_utility_is_imputed_from_age_even_in_the_first_year_of_life():
+    months = np.arange(8)
+    utility = np.column_stack([np.full(8, 0.5), months / 10])
+    health = [["11111", "11111"]] * 7 + [["11111", ""]]
+    visits = hand_built.visits(health, months / 12, {"all": slice(0, 8)}, utility=utility)
+    measure = Measure.of_qalys(visits, hand_built.settings())
+    found = Imputer(visits, np.ones((1, 8))).of_members((utility * visits.seen)[None], visits.seen, measure)
+    assert_allclose(found[0], utility, atol=1e-9)
 
 
 def test_an_imputed_cost_is_never_below_zero():

@@ -8,7 +8,14 @@ import pytest
 import hand_built
 from prodloss.records.trace import Arm, Counts
 from prodloss.valuation.appraisal import Outcomes
-from prodloss.valuation.reconciliation import QalysTwice, Timing, qalys_twice, timing_in_force, timing_that_fits
+from prodloss.valuation.reconciliation import (
+    LARGEST_GAP,
+    QalysTwice,
+    Timing,
+    qalys_twice,
+    timing_in_force,
+    timing_that_fits,
+)
 
 STATES = hand_built.states(["11111"], utility=[1])
 LONG = hand_built.trace(STATES, usual=[(0, 0, 1, 1)])
@@ -31,6 +38,10 @@ def test_only_arms_whose_trace_gives_qalys_are_compared():
 
 def test_a_gap_is_a_share_of_the_totals_or_of_what_rounding_hides():
     assert [QalysTwice(-2, 1).gap, QalysTwice(0, 0.001).gap] == [1.5, 2]
+
+
+def test_a_trace_may_miss_the_totals_by_a_quarter():
+    assert QalysTwice(4, 3).gap <= LARGEST_GAP < QalysTwice(4, 2.99).gap
 
 
 def test_gains_at_the_limit_of_rounding_have_no_sign():

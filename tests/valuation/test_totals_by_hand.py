@@ -289,6 +289,14 @@ def test_without_a_psa_the_results_are_at_the_estimates_whatever_is_drawn():
     assert (len(appraisal.replicated_rows["new"]["production"]), appraisal.level) == (3, 0.5)
 
 
+def test_a_changed_comparison_does_not_inherit_the_draws_that_were_kept():
+    comparison = Comparison(MODEL, "usual", hand_built.settings())
+    assert comparison.drawn(Sampling(draws=2)).start_shift is None
+    assert replace(comparison, working_at_start=0.5).drawn(Sampling(draws=2)).start_shift is not None
+    assert replace(comparison) == comparison
+    assert "Sampling" not in repr(comparison)
+
+
 def test_only_the_friction_cost_needs_one_time_grid():
     trace = hand_built.trace(MODEL.states, usual=[(0, 0, 1, 1), (0, 2, 3, 1)])
     assert Comparison(trace, "usual", hand_built.settings()).cohort.mean_age == 45

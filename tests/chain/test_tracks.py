@@ -1,6 +1,7 @@
 """How the utility spread lays its tracks, on a value set of five states."""
 
 from dataclasses import dataclass
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -44,6 +45,14 @@ def test_a_track_passes_over_a_mix_that_is_empty_or_whose_mean_does_not_rise():
 
 def test_a_track_ends_in_full_health_even_if_another_state_is_valued_as_highly():
     assert_allclose(usual_mix(1, [[0, 1, 0, 0, 0]], values=[1, 1, 0.5, 0.25, 0]), [1, 0, 0, 0, 0])
+
+
+def test_a_track_is_laid_from_the_illest_groups_to_the_fittest_in_steps_that_are_finest_in_the_middle():
+    profile = mock.Mock(wraps=Given([at_the_ends(0.25)]))
+    Tracks(VALUES, [(1, profile)])
+    illness, sd = profile.shares.call_args.args
+    assert_allclose(np.arcsinh(illness), 0.015 * np.arange(300, -301, -1), atol=1e-12)
+    assert sd == 1
 
 
 def test_kinds_of_people_are_pooled_by_their_weights():

@@ -90,7 +90,8 @@ def of_polars(n):
     yield from (pl.Series([value] * n) for value in values)
     yield pl.Series([object()] * n, dtype=pl.Object)
     yield pl.Series([2**100] * n, dtype=pl.Int128)
-    yield pl.from_pandas(pd.Series(pd.interval_range(0, periods=n)))
+    if hasattr(pl, "Extension"):  # the oldest Polars cannot hold such a column
+        yield pl.from_pandas(pd.Series(pd.interval_range(0, periods=n)))
 
 
 LONG = pd.DataFrame({"arm": ["a", "b"], "eq5d_state": 21221, "start": 0, "end": 1, "weight": 1} | PERSON)

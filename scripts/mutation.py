@@ -153,6 +153,8 @@ def survey_of(paths: list[str], jobs: int) -> Survey:
 def try_all(mutants: list[Mutant], arguments: argparse.Namespace) -> list[Verdict]:
     paths = arguments.tests or sorted({folder for mutant in mutants for folder in own_tests(mutant)})
     survey = survey_of(paths, arguments.jobs)
+    if not any(survey.reached.values()):
+        raise SystemExit("The tests reached none of this copy's code, so every mutant would survive. Check PYTHONPATH.")
     import_all(survey.libraries)
     gc.freeze()
     trials = Trials(survey, arguments.tests, arguments.seconds)

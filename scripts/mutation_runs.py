@@ -134,10 +134,6 @@ def survey_tests(paths: list[str], packages: Iterable[str]) -> Survey:
         if _run_pytest(paths, survey) not in (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED):
             raise SystemExit("The tests could not be run.")
     measured = tracer.get_data()
-    if not any(map(measured.lines, measured.measured_files())):
-        raise SystemExit(
-            "The tests imported another copy of prodloss, so every mutant would survive. Unset PYTHONPATH."
-        )
     for file in measured.measured_files():
         path = Path(file).relative_to(Path.cwd())
         for line, tests in measured.contexts_by_lineno(file).items():

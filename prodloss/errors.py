@@ -91,9 +91,14 @@ def worded(message: str, wording: Wording) -> str:
     return _MARKED.sub(lambda found: wording(found[1], found[2]), message)
 
 
+def options_with_values(message: str) -> list[tuple[str, str | None]]:
+    """Each mention of an option in a message, with any example of its value."""
+    return [(found[1], found[2]) for found in _MARKED.finditer(message)]
+
+
 def named_options(message: str) -> list[str]:
     """The options that a message names, in order."""
-    return list(dict.fromkeys(found[1] for found in _MARKED.finditer(message)))
+    return list(dict.fromkeys(name for name, _ in options_with_values(message)))
 
 
 def flag_name(name: str) -> str:

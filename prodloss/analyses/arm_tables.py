@@ -29,10 +29,6 @@ class ArmTables:
         """The input that keeps any guess about all of them."""
         return self.inputs[0][0]
 
-    @property
-    def every_table(self) -> list[OpenTable]:
-        return [*(opened for opened, _ in self.inputs), *filter(None, [self.states, self.totals])]
-
 
 @dataclass(frozen=True)
 class _Source:

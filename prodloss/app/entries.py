@@ -47,6 +47,11 @@ class Entries:
         return bool(self.one(EXAMPLE))
 
     @property
+    def has_states(self) -> bool:
+        """Whether there is a table of states, beside which a model's input is a trace."""
+        return bool(self.all("states-file"))
+
+    @property
     def reopened(self) -> SavedAnalysis | None:
         return self.saved.get(self.one(REOPENED) or "")
 

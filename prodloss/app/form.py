@@ -66,7 +66,7 @@ def _starts(page: Page, entries: Entries) -> Tag:
     elif page.example:
         buttons.append(action_button("Clear", {"kind": "clear"}, id=f"{page.name}-clear", data_discards=True))
         buttons.append(action_button("Load the example", {"kind": "example"}, data_discards=True))
-    picker = tags.input(type="file", accept=".zip", data_opens=True)
+    picker = tags.input(type="file", accept=".zip")
     return tags.div(
         tags.div(*buttons, tags.label(picker, "Open a saved analysis", class_="button")),
         tags.div(class_="remarks", role="alert"),

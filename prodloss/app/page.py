@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, get_args, get_origin
 
-from prodloss.analyses.options.base import Declared, Options, options_of
+from prodloss.analyses.options.base import Declared, Options, options_of, paths_in
 from prodloss.analyses.options.labels import by_label
 from prodloss.analyses.options.outputs import EngineOptions
 from prodloss.analyses.previews import table_kind
@@ -19,7 +19,7 @@ from prodloss.app.fields.patients import Diagnosis
 from prodloss.app.fields.rows import AmountsByArm
 from prodloss.app.fields.simple import AnyOf, Arm, GroupBy, OneOf, Short, Switch
 from prodloss.app.fields.tables import TABLE_FIELDS, OfATable
-from prodloss.app.fields.uploads import Upload, UploadOrAmount, UploadOrRates, UploadOrValueSet, paths_in
+from prodloss.app.fields.uploads import Upload, UploadOrAmount, UploadOrRates, UploadOrValueSet
 from prodloss.app.needs import Need
 from prodloss.app.table_settings import table_options, texts_of_cards
 from prodloss.errors import InputError, option, quoted
@@ -205,7 +205,7 @@ class Page:
 
     def _cards_of(self, upload: Upload, entries: Entries) -> list[Card]:
         tokens = [token for token in upload.tokens(entries) if token in entries.files]
-        has_states = bool(entries.all("states-file"))
+        has_states = entries.has_states
         guests = [self.fields[name] for name in _ON_CARDS.get(upload.name, ()) if name in self.fields]
         return [
             Card(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from prodloss.analyses.reading.scopes import reaches, split_scope
+from prodloss.analyses.reading.scopes import option_of, reaches, split_scope
 from prodloss.app.cards import Card
 from prodloss.app.entries import Entries
 from prodloss.app.fields.base import Field, FormState, Remark
@@ -12,7 +12,7 @@ from prodloss.app.fields.uploads import Upload
 from prodloss.app.findings import Findings
 from prodloss.app.looking import value_or_none
 from prodloss.app.page import Page
-from prodloss.errors import InputError, quoted, worded
+from prodloss.errors import InputError, options_with_values, quoted, worded
 from prodloss.notes import Note
 from prodloss.reports.formatting import capitalised
 
@@ -35,7 +35,7 @@ class Placer:
 
     def refusal(self, message: str) -> Placed:
         """At the fields that it names, or else at those whose files it names."""
-        named = _named_options(message)
+        named = options_with_values(message)
         if worded(message, lambda name, value: "").startswith(" needs "):  # the remedy is what it needs
             named = named[1:] + named[:1]
         fields = self._fields(named, message) or self._holders(message)
@@ -43,7 +43,7 @@ class Placer:
 
     def warning(self, note: Note) -> Placed:
         """At the field of the option that settles it, or else at those that it names."""
-        named = _named_options(note.text)
+        named = options_with_values(note.text)
         if note.settled_by:
             named = [*(each for each in named if each[0] == note.settled_by), (note.settled_by, None), *named]
         about = " ".join([note.text, note.table or "", quoted(note.column) if note.column else ""])
@@ -51,7 +51,7 @@ class Placer:
 
     def field_for(self, option: str) -> Field | None:
         """The field of an option. One that each card has is taken from the table that describes the people."""
-        scope = "states:" if self.entries.all("states-file") else "input:"
+        scope = "states:" if self.entries.has_states else "input:"
         return next(iter(self._fields([(option, scope)], "")), None)
 
     def form_state(self, placed: Sequence[Placed], named: Sequence[Field] = ()) -> FormState:
@@ -60,7 +60,9 @@ class Placer:
         for each in placed:
             if each.fields:
                 remarks.setdefault(each.fields[0].key, []).append(each.remark)
-        values = [value for each in placed for name, value in _named_options(each.remark.message) if name == "columns"]
+        values = [
+            value for each in placed for name, value in options_with_values(each.remark.message) if name == "columns"
+        ]
         roles = {split_scope(value or "ROLE")[1].partition("=")[0] for value in values}
         keys = {field.key for field in named}
         return FormState(self.entries, self.page.wording, self.findings, remarks, keys, roles)
@@ -83,7 +85,7 @@ class Placer:
         found = self.findings.of(card.table, card.token)
         role = rest.partition("=")[0]
         return (
-            reaches(scope, card.scope) or (scope or "").rstrip("0123456789") == card.scope,
+            reaches(scope, card.scope) or option_of(scope or "") == card.scope,
             _is_refused(card.own_fields[name], self.entries, message),
             any(each.table is not None and each.table.name in message for each in found.previews),
             any(bool(each.problem) and _opening_words(each.problem) in message for each in found.previews),
@@ -118,15 +120,3 @@ def _is_refused(field: Field, entries: Entries, message: str) -> bool:
 def _opening_words(message: str) -> str:
     """A refusal up to its first option, which may name the table in one place and not in another."""
     return worded(message, lambda name, value: "\0").partition("\0")[0]
-
-
-def _named_options(message: str) -> list[tuple[str, str | None]]:
-    """The options that a message names, each with any example of its value."""
-    named: list[tuple[str, str | None]] = []
-
-    def collect(name: str, value: str | None) -> str:
-        named.append((name, value))
-        return ""
-
-    worded(message, collect)
-    return named

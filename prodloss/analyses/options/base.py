@@ -165,7 +165,7 @@ class Options(BaseModel):
 
     def paths_of(self, name: str) -> list[Path]:
         """The files that one option names."""
-        return list(_paths_in(getattr(self, name)))
+        return list(paths_in(getattr(self, name)))
 
     def outputs(self) -> list[tuple[Writes, Path]]:
         """What is to be written, and where."""
@@ -182,12 +182,13 @@ def options_of(analysis: str) -> type[Options]:
     return getattr(import_module(f"prodloss.analyses.options.{analysis}"), f"{analysis.capitalize()}Options")
 
 
-def _paths_in(value: object) -> Iterator[Path]:
+def paths_in(value: object) -> Iterator[Path]:
+    """The files in an option's value."""
     if isinstance(value, Path):
         yield value
     elif isinstance(value, list | dict):
         for item in value.values() if isinstance(value, dict) else value:
-            yield from _paths_in(item)
+            yield from paths_in(item)
 
 
 def _is_default(value: object, default: object) -> bool:

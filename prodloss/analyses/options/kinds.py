@@ -46,7 +46,7 @@ class Kind:
         if self.file_or == "amount":
             return not _AMOUNT.fullmatch(text)
         if self.file_or == "rates":
-            return text.strip().casefold() != BUNDLED_RATES
+            return not _is_bundled_rates(text)
         if self.file_or == "instrument":
             from prodloss.instruments.catalogue import instrument_path
 
@@ -175,8 +175,11 @@ def _amount_or_table(value: Any, info: ValidationInfo) -> Any:
 
 
 def _rates_or_table(value: Any, info: ValidationInfo) -> Any:
-    is_bundled = isinstance(value, str) and value.strip().casefold() == BUNDLED_RATES
-    return BUNDLED_RATES if is_bundled else _table(value, info)
+    return BUNDLED_RATES if _is_bundled_rates(value) else _table(value, info)
+
+
+def _is_bundled_rates(value: object) -> bool:
+    return isinstance(value, str) and value.strip().casefold() == BUNDLED_RATES
 
 
 def _model(value: Any, info: ValidationInfo) -> Any:

@@ -78,7 +78,7 @@ class DeadStates(Names):
     def controls(self, state: FormState, row: Row) -> list[TagChild]:
         trace = state.findings.of("input")
         in_the_trace = trace.names_in("state", "state_id")
-        if not state.entries.all("states-file"):
+        if not state.entries.has_states:
             choices = [*as_they_are(in_the_trace), (ZERO_UTILITY, "Every row whose utility is 0")]
         else:
             columns = [name for name in trace.columns if name not in trace.by_role.values()]

@@ -187,7 +187,7 @@ class OfATrace(OfATable, Rows):
     """Rows that are for a model's trace alone."""
 
     def applies(self, state: FormState) -> bool:
-        return self.table == "input" and bool(state.entries.all("states-file"))
+        return self.table == "input" and state.entries.has_states
 
 
 class StatesOfColumns(OfATrace):

@@ -2,22 +2,17 @@
 
 from collections.abc import Mapping
 from functools import cache
-from pathlib import Path
 from typing import Any, get_origin
 
 from htmltools import Tag, TagChild, tags
 
+from prodloss.analyses.options.base import paths_in
 from prodloss.analyses.options.kinds import BUNDLED_RATES
 from prodloss.analyses.reading.scopes import MAIN_TABLES, SIDE_TABLES
 from prodloss.app.entries import SET_ASIDE, Entries, Texts, TokenOf
 from prodloss.app.fields.base import Field, FormState, action_button, hidden
 from prodloss.errors import InputError, option, quoted
 from prodloss.instruments.catalogue import bundled, instrument_names
-
-
-def paths_in(value: object) -> list[Path]:
-    """The paths in an option's value."""
-    return [each for each in (value if isinstance(value, list) else [value]) if isinstance(each, Path)]
 
 
 class Upload(Field):
@@ -51,7 +46,7 @@ class Upload(Field):
     def texts_for(self, values: Mapping[str, Any], token_of: TokenOf) -> Texts:
         if isinstance(values.get(self.name), Mapping):
             raise InputError(f"the app has no field for {option(self.name)} as this analysis gives it.")
-        if paths := paths_in(values.get(self.name)):
+        if paths := list(paths_in(values.get(self.name))):
             return {self.file_key: [token_of(path) for path in paths]}
         return super().texts_for(values, token_of)
 
